@@ -17,16 +17,14 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from st_paul import Record, import_st_paul, write_tables
 from timing import SHARED, command, report, scratch_database, seconds
 
 import netdb
 
 WRANGLER = "network-wrangler==1.0b4"
-ST_PAUL = SHARED / "data" / "st-paul" / "network.zip"
 PROJECTS, LINKS_PER_PROJECT = 100, 10
 BASE_YEAR, YEAR = 2025, 2030
-
-Record = Mapping[str, Any]
 
 
 def wrangler_python(work_folder: Path) -> Path:
@@ -47,32 +45,6 @@ def run_wrangler(work_folder: Path) -> Record:
     if ran.returncode:
         sys.exit(f"Network Wrangler failed:\n{ran.stderr[-3000:]}")
     return dict(json.loads(ran.stdout.splitlines()[-1]))
-
-
-def write_table(path: Path, rows: Sequence[Record]) -> None:
-    with path.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.DictWriter(file, list(rows[0]))
-        writer.writeheader()
-        writer.writerows(rows)
-
-
-def write_tables(folder: Path) -> list[Record]:
-    """Writes St. Paul as link.csv and node.csv, and returns its links in Wrangler's order."""
-    with zipfile.ZipFile(ST_PAUL) as archive:
-        links, nodes, shapes = (
-            json.loads(archive.read(name)) for name in ("link.json", "node.geojson", "shape.geojson")
-        )
-    points = {
-        shape["properties"]["shape_id"]: ",".join(f"{x} {y}" for x, y in shape["geometry"]["coordinates"])
-        for shape in shapes["features"]
-    }
-    write_table(folder / "link.csv", [link | {"WKT": f"LINESTRING({points[link['shape_id']]})"} for link in links])
-    write_table(folder / "node.csv", [node["properties"] for node in nodes["features"]])
-    return list(links)
-
-
-def import_st_paul(db: netdb.Database, folder: Path) -> None:
-    netdb.import_tables(db, folder / "link.csv", folder / "node.csv", BASE_YEAR, mapping={"n": "model_node_id"})
 
 
 def code_projects(db: netdb.Database, widened: Sequence[Record]) -> None:
@@ -114,7 +86,7 @@ def main() -> None:
         links = write_tables(folder)
         widened = [link for link in links if link["drive_access"]][: PROJECTS * LINKS_PER_PROJECT]
 
-        report("import St. Paul", [seconds(import_st_paul, db, folder)])
+        report("import St. Paul", [seconds(import_st_paul, db, folder, BASE_YEAR)])
         coding = report(f"code {PROJECTS} projects", [seconds(code_projects, db, widened)])
         first = report("code them and export", [coding + seconds(netdb.export, db, "csv", out, YEAR)], theirs / 10)
         check_lanes(out / "link.csv", links, widened, wrangler)

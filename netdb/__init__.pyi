@@ -115,6 +115,24 @@ from .settings import (
     show_profile as show_profile,
 )
 
+# GTFS
+from .gtfs.importing import ImportedFeed as ImportedFeed, import_gtfs as import_gtfs
+from .gtfs.feeds import (
+    drop_gtfs as drop_gtfs,
+    gtfs_faults as gtfs_faults,
+    gtfs_service as gtfs_service,
+    list_gtfs as list_gtfs,
+    save_gtfs as save_gtfs,
+)
+from .gtfs.coding import CodedFeed as CodedFeed, code_gtfs as code_gtfs
+from .gtfs.review import (
+    gtfs_crosswalk as gtfs_crosswalk,
+    gtfs_matches as gtfs_matches,
+    tie_route as tie_route,
+    write_gtfs_review as write_gtfs_review,
+)
+from .gtfs.jobs import FeedResult as FeedResult, run_gtfs_job as run_gtfs_job
+
 # Exports
 from .exports.manifest import Manifest as Manifest
 from .exports.networks import export as export, export_years as export_years

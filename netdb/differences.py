@@ -2,7 +2,6 @@
 
 import json
 import re
-import tempfile
 from pathlib import Path
 
 from netdb.database import Database, Rows
@@ -11,7 +10,11 @@ from netdb.errors import NetdbError
 Network = int | str
 """YEAR, YEAR:SCENARIO, YEAR@RELEASE or YEAR:SCENARIO@RELEASE."""
 
-LAYERS = {"links": ("link", "transit link"), "nodes": ("node",), "lines": ("line",)}
+LAYERS: dict[str, tuple[str, list[str], list[str]]] = {
+    "links": ("LineString", ["link", "transit link"], ["a", "b"]),
+    "nodes": ("Point", ["node"], ["n"]),
+    "lines": ("LineString", ["line"], []),
+}
 
 
 def diff(db: Database, first: Network, second: Network) -> Rows:
@@ -21,44 +24,18 @@ def diff(db: Database, first: Network, second: Network) -> Rows:
 
 def write_diff(db: Database, first: Network, second: Network, file: str | Path) -> int:
     """Writes the differences as the layers links, nodes and lines of a GeoPackage, and returns how many there are."""
-    import numpy as np
-    from pyogrio.errors import DataSourceError
-    from pyogrio.raw import write
+    from netdb.writers.gis import check_geopackage_name, features, write_geopackage
 
-    path = Path(file)
-    if path.suffix.lower() != ".gpkg":
-        raise NetdbError(f"{path.name} is not the name of a GeoPackage.", "End it in .gpkg. For CSV, use --format csv.")
+    check_geopackage_name(Path(file), "For CSV, use --format csv.")
     rows = _differences(db, first, second, ", ST_AsBinary(geom) AS wkb")
-    crs = f"EPSG:{db.value('SELECT core.srid()')}"
     for row in rows:
         row.update({side: row[side] and json.dumps(row[side], default=float) for side in ("before", "after")})
-    try:
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".netdb-") as folder:
-            draft = Path(folder, path.name)
-            for layer, kinds in LAYERS.items():
-                chosen = [row for row in rows if row["kind"] in kinds]
-                keys = {"links": ["a", "b"], "nodes": ["n"], "lines": []}[layer]
-                texts = ["kind", "change", "object", "project", "details", "before", "after"]
-                write(
-                    draft,
-                    np.array([row["wkb"] for row in chosen], object),
-                    [
-                        np.array([row[name] for row in chosen], np.int32 if name in keys else object)
-                        for name in keys + texts
-                    ],
-                    keys + texts,
-                    layer=layer,
-                    driver="GPKG",
-                    geometry_type="Point" if layer == "nodes" else "LineString",
-                    crs=crs,
-                    dataset_options={"VERSION": "1.2"},
-                )
-            draft.replace(path)
-    except (OSError, DataSourceError) as error:
-        cause = error.strerror if isinstance(error, OSError) else error
-        raise NetdbError(
-            f"{path} cannot be written: {cause}.", "Name a file in a folder that you may write to."
-        ) from None
+    texts = ["kind", "change", "object", "project", "details", "before", "after"]
+    layers = [
+        features(name, geometry, [row for row in rows if row["kind"] in kinds], [*keys, *texts], numbers=keys)
+        for name, (geometry, kinds, keys) in LAYERS.items()
+    ]
+    write_geopackage(Path(file), layers, f"EPSG:{db.value('SELECT core.srid()')}")
     return len(rows)
 
 

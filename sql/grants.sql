@@ -10,6 +10,7 @@ BEGIN
         WHERE p.pronamespace = 'net'::regnamespace AND p.provolatile = 'v'
             OR p.pronamespace = 'core'::regnamespace
                 AND (p.prorettype = 'trigger'::regtype OR p.proname IN ('analyze', 'publish_columns'))
+            OR p.oid IN (SELECT core.coders_functions())
     LOOP
         EXECUTE format('ALTER FUNCTION %s SECURITY DEFINER SET search_path = %s', writer, core.search_path());
     END LOOP;

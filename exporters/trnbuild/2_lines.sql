@@ -5,13 +5,25 @@ CREATE FUNCTION core.mode_file(mode integer, suffix text) RETURNS text LANGUAGE 
 $$;
 COMMENT ON FUNCTION core.mode_file IS 'MODE1AM.TB, MODE30.TB or MODE30_2.TB.';
 
+CREATE VIEW core.pt_only_keyword AS
+SELECT l.name COLLATE "C" AS name, l.period, array_agg(k.keyword) AS keywords
+FROM (SELECT upper(jsonb_array_elements_text(core.profile('lines', 'pt_keywords')))) AS k (keyword),
+    core.spans('line', net.year(), net.scenario()) s JOIN cache.line l USING (version)
+WHERE l.vals ? k.keyword AND (
+    SELECT true FROM store.line_change c WHERE c.id = ANY (s.changes) AND c.import_id IS NOT NULL AND c.vals ? k.keyword
+    LIMIT 1) IS NULL
+GROUP BY 1, 2;
+COMMENT ON VIEW core.pt_only_keyword IS 'The coded keywords that only PT knows. Imported ones are written as they came.';
+
 CREATE VIEW core.trnbuild_period AS
-SELECT l.*, (l.vals -> 'mode')::integer AS mode, (l.vals -> 'headway')::numeric AS headway,
+SELECT l.name, l.period, l.period_number, l.vals - coalesce(pt.keywords, '{}') AS vals, l.nodes, l.node_keywords,
+    (l.vals -> 'mode')::integer AS mode, (l.vals -> 'headway')::numeric AS headway,
     own.periods <> '[]' AS by_period,
     -- Where one statement has all periods, only a headway says that a line runs in a later one.
     CASE WHEN own.periods <> '[]' THEN own.periods ? l.period ELSE l.period_number = 1 OR l.vals ? 'headway'
         AND l.period_number > 1 END IS TRUE AS written
-FROM core.file_line l, (SELECT core.profile('lines', 'file_per_period') OFFSET 0) AS own (periods);
+FROM core.file_line l LEFT JOIN core.pt_only_keyword pt USING (name, period),
+    (SELECT core.profile('lines', 'file_per_period') OFFSET 0) AS own (periods);
 COMMENT ON VIEW core.trnbuild_period IS 'The lines by period, and whether a MODE file has a place for each.';
 
 CREATE VIEW core.trnbuild_statement AS

@@ -28,10 +28,13 @@ def reads(group: typer.Typer, name: str) -> Callable[[Command], Command]:
 
 
 def writes(
-    group: typer.Typer, name: str, *, style: Style = Style.table, asks: str | None = None
+    group: typer.Typer, name: str, *, style: Style = Style.table, asks: str | None = None, wait: bool = True
 ) -> Callable[[Command], Command]:
-    """Also adds --dry-run and -m, and makes the command one edit. `asks` is a question to format and put first."""
-    return _register(group, name, {"dry_run": (DryRun, False), "message": (Message, None)}, style, asks)
+    """Also adds --dry-run and -m, and makes the command one edit. `asks` is a question to format and put first.
+
+    Without `wait`, other writers go on until the command first changes something.
+    """
+    return _register(group, name, {"dry_run": (DryRun, False), "message": (Message, None)}, style, asks, wait)
 
 
 def edits(
@@ -65,7 +68,12 @@ def note_dry_run(dry_run: bool) -> None:
 
 
 def _register(
-    group: typer.Typer, name: str, options: dict[str, tuple[Any, Any]], style: Style, asks: str | None
+    group: typer.Typer,
+    name: str,
+    options: dict[str, tuple[Any, Any]],
+    style: Style,
+    asks: str | None,
+    wait: bool = True,
 ) -> Callable[[Command], Command]:
     # A script may give --yes to any command that writes.
     yes = (
@@ -80,7 +88,7 @@ def _register(
                 if asks:
                     confirm(asks.format(**arguments), given["yes"] or given["dry_run"])
                 if "dry_run" in given:
-                    with db.edit(given["message"], dry_run=given["dry_run"], command=typed.get()):
+                    with db.edit(given["message"], dry_run=given["dry_run"], command=typed.get(), wait=wait):
                         if "project" in given:
                             db.checkout(given["project"], given["year"], given["scenario"])
                         result = command(db, **arguments)

@@ -19,7 +19,7 @@ def export(
         str,
         typer.Argument(
             metavar="FORMAT",
-            help="trnbuild, pt, lin, fixed-v21, fixed-v1, csv, gmns, gpkg, shp, tntp, or a format's folder.",
+            help="trnbuild, pt, lin, fixed-v21, fixed-v1, csv, gmns, gtfs, gpkg, shp, tntp, or a format's folder.",
         ),
     ],
     folder: Annotated[Path, typer.Argument(help="Where the files go. It is made if need be.")],

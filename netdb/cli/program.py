@@ -12,6 +12,7 @@ import typer
 from netdb.cli import commands
 from netdb.cli.groups import app
 from netdb.errors import NetdbError
+from netdb.urls import without_secrets
 
 # In the order of the help page.
 MODULES = (
@@ -29,7 +30,7 @@ MODULES = (
         "scenarios",
         "export",
     ),
-    *("stations", "assign", "check", "history", "exchange", "qgis", "settings"),
+    *("stations", "gtfs", "assign", "check", "history", "exchange", "qgis", "settings"),
 )
 CLOSED_PIPE = 141  # as for any program whose reader has gone; 1 would say that nothing was changed
 FLAGS = ("--dry-run", "--yes", "-y")
@@ -101,7 +102,7 @@ def _arranged(arguments: list[str]) -> list[str]:
 def _without_database(arguments: list[str]) -> list[str]:
     """The log keeps the command, and a URL may hold a password."""
     return [
-        word.encode(errors="replace").decode()
+        without_secrets(word).encode(errors="replace").decode()
         for before, word in zip(["", *arguments], arguments, strict=False)
         if "--db" not in (before, word.split("=")[0])
     ]

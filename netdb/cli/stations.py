@@ -21,7 +21,10 @@ Nodes = Annotated[str, typer.Argument(metavar="N,N", help="Two or more nodes, in
 @writes(groups.imports, "stations")
 def import_(
     db: "netdb.Database",
-    file: Annotated[Path, typer.Argument(help="Station.dbf, or the same table as CSV or xlsx.")],
+    file: Annotated[
+        Path,
+        typer.Argument(help="Station.dbf, or the same table as CSV or xlsx; or a table of only numbers and names."),
+    ],
     year: ImportYear,
     encoding: Encoding = None,
     decimal: DecimalMark = None,
@@ -31,6 +34,8 @@ def import_(
     Example: netdb import stations Station.dbf --year 2025
     """
     done = netdb.import_stations(db, file, year, encoding=encoding, decimal=decimal)
+    if done.names:
+        return Summary(f"Kept {done.names:,} station numbers, for the feeds' stations of those names.", asdict(done))
     changes = f"{done.added:,} new, {done.changed:,} changed, {done.removed:,} ended"
     return Summary(f"Imported {done.stations:,} stations as {year}: {changes}.", asdict(done))
 

@@ -1,5 +1,6 @@
 """Makes a database ready for netdb, and upgrades one. Tables change by migration; all else is made again."""
 
+import json
 import re
 from decimal import Decimal
 from pathlib import Path
@@ -83,10 +84,18 @@ def remake_sql(db: Database, *, migrate: bool = False) -> None:
         )
     db.rows(f"DROP SCHEMA IF EXISTS {', '.join(REMADE_SCHEMAS)} CASCADE")
     if migrate:
+        from netdb.profiles import completed
+
         _migrate(db)
+        db.rows("UPDATE store.setting SET profile = %s", [Jsonb(completed(stored_profile(db)))])
     _load_sql(db)
     db.value("SELECT core.rebuild_cache()")
     db.rows("RESET ROLE")
+
+
+def stored_profile(db: Database) -> dict[str, Any]:
+    """With its fractions as floats, which go back into JSON as numbers."""
+    return dict(json.loads(db.value("SELECT profile::text FROM store.setting")))
 
 
 def _srid(crs: str) -> int:

@@ -1,5 +1,6 @@
 """A format is a folder, in exporters/ or elsewhere, whose format.toml says which view gives which file."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -57,6 +58,7 @@ class Option:
 class Format:
     files: list[Part]
     options: dict[str, Option] = field(default_factory=dict)
+    archive: str | None = None
 
 
 def find_format(wish: str | Path) -> Path:
@@ -82,6 +84,7 @@ def read_format(folder: Path) -> Format:
     return Format(
         [Part(**part | {"layers": [Layer(**layer) for layer in part.get("layers", ())]}) for part in declared["files"]],
         {name: Option(**option) for name, option in declared.get("options", {}).items()},
+        declared.get("archive"),
     )
 
 
@@ -125,6 +128,8 @@ def _checked(path: Path) -> Format:
         ):
             if broken:
                 raise NetdbError(f"{path}: files {number} {rule}.", fix)
+    if result.archive is not None and not re.fullmatch(r"\w[\w.-]*\.zip", result.archive):
+        raise NetdbError(f'{path}: "{result.archive}" cannot name the archive.', "Give a name such as all.zip.")
     if bad := [name for name in result.options if not (name.isidentifier() and name.isascii() and name.islower())]:
         raise NetdbError(f'{path}: "{bad[0]}" cannot name an option.', "Use lower-case letters, digits and _.")
     return result

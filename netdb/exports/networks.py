@@ -13,6 +13,7 @@ from netdb.exports.folders import write_folders
 from netdb.exports.formats import choose_options, find_format, read_format
 from netdb.exports.manifest import Manifest
 from netdb.exports.views import views_of
+from netdb.writers.archive import pack_zip
 
 log = logging.getLogger("netdb")
 
@@ -81,6 +82,8 @@ def _export(
                 files, warnings, faults = make_files(db, parts, several(only), encoding, force)
             except NetdbError as error:
                 raise NetdbError(f"{year}: {error.problem}", error.fix) if len(years) > 1 else error from None
+            if declared.archive and not only:
+                files[declared.archive] = pack_zip(files)
             name, _, release = db.value("SELECT net.scenario()").partition("@")
             projects = db.rows("SELECT project, year FROM export.projects ORDER BY row_no")
             manifests.append(

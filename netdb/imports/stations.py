@@ -15,11 +15,15 @@ from netdb.readers.table import Column, Table, shown
 from netdb.readers.tables import read_table
 
 HOLDERS = ("stat", "stap", "stac")
+NUMBER_COLUMNS, NAME_COLUMNS = ("id", "n", "node", "stat"), ("station", "name", "sname")
 
 
 @dataclass(frozen=True)
 class ImportedStations:
-    """`stations` counts the file's rows. The rest count differences from earlier imports."""
+    """`stations` counts the file's rows. The next three count differences from earlier imports.
+
+    `names` counts the rows of a file that has only numbers and names.
+    """
 
     year: int
     stations: int
@@ -27,13 +31,21 @@ class ImportedStations:
     changed: int
     removed: int
     faults: list[str]
+    names: int = 0
 
 
 def import_stations(
     db: Database, file: str | Path, year: int, *, encoding: str | None = None, decimal: str | None = None
 ) -> ImportedStations:
-    """Imports a DBF, CSV or xlsx table as all the stations and bus lots of a year. Those that it lacks end."""
-    table = read_table(Path(file), expect=["mm", "stat"], numeric=["stat"], encoding=encoding, decimal=decimal)
+    """Imports a DBF, CSV or xlsx table as all the stations and bus lots of a year. Those that it lacks end.
+
+    A table of only numbers and names makes no station. It keeps each number for the feed's station of that name.
+    """
+    expect = ["mm", "stat", *NUMBER_COLUMNS, *NAME_COLUMNS]
+    table = read_table(Path(file), expect=expect, numeric=["stat"], encoding=encoding, decimal=decimal)
+    numbers, names = (next(filter(None, map(table.find, known)), None) for known in (NUMBER_COLUMNS, NAME_COLUMNS))
+    if numbers and names and len(table.columns) == 2:
+        return _store_names(db, table, _typed(table, numbers, "integer"), _typed(table, names, "text"), year)
     return store_stations(db, table, year)
 
 
@@ -64,6 +76,21 @@ def store_stations(db: Database, table: Table, year: int) -> ImportedStations:
         faults = [row["message"] for row in db.rows("SELECT message FROM core.station_faults(%s, 'plan')", [year])]
     log_notes([*table.notes, *faults])
     return ImportedStations(year=year, stations=len(table), faults=faults, **counts)
+
+
+def _store_names(db: Database, table: Table, numbers: Column, names: Column, year: int) -> ImportedStations:
+    kept: dict[int, str] = {}
+    for index, (number, name) in enumerate(zip(numbers.values, names.values, strict=True)):
+        if int(number or 0) < 1 or not name or int(number or 0) in kept:
+            raise NetdbError(
+                f"{table.place(index)}: the row lacks a number or a name, or repeats a number.",
+                "Give each station one row, with its node number and its name.",
+            )
+        kept[int(number or 0)] = name.strip()
+    with db.edit():
+        db.rows("SELECT core.set_station_names(%s::integer[], %s)", [list(kept), list(kept.values())])
+    log_notes(table.notes)
+    return ImportedStations(year, 0, 0, 0, 0, [], len(kept))
 
 
 def _typed(table: Table, column: Column, kind: str) -> Column:

@@ -1,14 +1,11 @@
 """An agency's conventions, read from TOML and checked. The database keeps the result, and SQL reads it there."""
 
-import tomllib
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
 from netdb.errors import NetdbError
 from netdb.profiles.model import Profile
-from netdb.readers.text import read_text
+from netdb.readers.toml import read_toml, validated
 
 SHIPPED = {path.stem: path for path in Path(__file__).parent.glob("*.toml")}
 
@@ -18,22 +15,24 @@ def load_profile(name: str | Path) -> dict[str, Any]:
     path = SHIPPED.get(str(name), Path(name))
     if not path.exists():
         raise NetdbError(f'There is no profile "{name}".', f"Give {' or '.join(sorted(SHIPPED))}, or a TOML file.")
-    try:
-        return Profile.model_validate(_read(path)).model_dump(mode="json")
-    except ValidationError as error:
-        faults = [
-            f"{'.'.join(str(part + 1 if isinstance(part, int) else part) for part in fault['loc']) or 'profile'}: "
-            + ("not a key that netdb knows" if fault["type"] == "extra_forbidden" else fault["msg"])
-            for fault in error.errors()
-        ]
-        raise NetdbError(f"{path.name}: {'; '.join(faults)}.", "docs/profiles.md lists the keys.") from None
+    return validated(Profile, _read(path), path, "docs/profiles.md lists the keys.").model_dump(mode="json")
+
+
+def completed(stored: dict[str, Any]) -> dict[str, Any]:
+    """A profile of an earlier release, with the keys that it lacks.
+
+    They come from the shipped profile that has the same periods, if there is one, and else are the defaults.
+    """
+    periods = [period["name"] for period in stored["periods"]]
+    for name in SHIPPED:
+        shipped = load_profile(name)
+        if "gtfs" not in stored and [period["name"] for period in shipped["periods"]] == periods:
+            stored = _overlay({"gtfs": shipped["gtfs"], "lines": {"pt_keywords": shipped["lines"]["pt_keywords"]}}, stored)
+    return _overlay(Profile.model_validate(stored).model_dump(mode="json"), stored)
 
 
 def _read(path: Path) -> dict[str, Any]:
-    try:
-        document = tomllib.loads(read_text(path)[0])
-    except tomllib.TOMLDecodeError as error:
-        raise NetdbError(f"{path.name} is not valid TOML: {error}.", "Correct it and try again.") from None
+    document = read_toml(path)
     parent = document.pop("extends", None)
     if parent is None:
         return {"name": path.stem} | document

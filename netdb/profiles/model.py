@@ -2,14 +2,10 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
+from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
 
-Word = Annotated[str, Field(pattern=r"^[A-Za-z0-9_]+$")]
-Values = dict[str, int | float | str]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+from netdb.profiles.gtfs import Gtfs
+from netdb.profiles.section import Section, Values, Word
 
 
 class Period(Section):
@@ -71,6 +67,7 @@ class Links(Section):
 class Lines(Section):
     file_per_period: list[Word] = []
     modes: list[int] = []
+    pt_keywords: list[Word] = []
     support_files: list[SupportFile] = []
     mode_names: dict[Annotated[str, Field(pattern=r"^[0-9]{1,3}$")], str] = {}
 
@@ -159,7 +156,7 @@ class Profile(Section):
     links: Links = Links()
     lines: Lines = Lines()
     stations: Stations = Stations()
-
+    gtfs: Gtfs = Gtfs()
     fixed: Fixed = Fixed()
     assignment: Assignment = Assignment()
 

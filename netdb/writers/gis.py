@@ -2,7 +2,7 @@
 
 import tempfile
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from netdb.errors import NetdbError, some
 from netdb.writers.dbf import Field
+from netdb.writers.replacing import replacing
 
 _DATE = "2000-01-01T00:00:00.000Z"  # GDAL would stamp each layer with the time.
 
@@ -29,6 +30,25 @@ class Features:
     columns: Sequence[Sequence[str | None]]
     geometry: str | None
     shapes: Sequence[bytes | None]
+
+
+def features(
+    name: str, geometry: str, rows: Sequence[Mapping[str, Any]], columns: Sequence[str], numbers: Collection[str]
+) -> Features:
+    """A layer from a query's rows, each with its shape as "wkb"."""
+    fields = [Field(column, "number" if column in numbers else "text", 1, 0) for column in columns]
+    values = [[None if row[column] is None else str(row[column]) for row in rows] for column in columns]
+    return Features(name, fields, values, geometry, [row["wkb"] for row in rows])
+
+
+def check_geopackage_name(path: Path, otherwise: str = "") -> None:
+    if path.suffix.lower() != ".gpkg":
+        raise NetdbError(f"{path.name} is not the name of a GeoPackage.", f"End it in .gpkg. {otherwise}".strip())
+
+
+def write_geopackage(path: Path, layers: Sequence[Features], crs: str) -> None:
+    with replacing(path) as draft:
+        draft.write_bytes(pack_geopackage(path.name, layers, crs)[0])
 
 
 def pack_geopackage(file_name: str, layers: Sequence[Features], crs: str) -> tuple[bytes, list[str]]:

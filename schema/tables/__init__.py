@@ -1,6 +1,6 @@
 """Every table of schema `store`, declared once. A test holds the migrations to these."""
 
-from . import changes, history, identities, plan, reference, runs
+from . import changes, gtfs, history, identities, plan, reference, runs
 from .columns import metadata
 
-__all__ = ["changes", "history", "identities", "metadata", "plan", "reference", "runs"]
+__all__ = ["changes", "gtfs", "history", "identities", "metadata", "plan", "reference", "runs"]

@@ -301,13 +301,16 @@ BEGIN
             store.link_change (id, road_id, phase_id, edit_id, ended_by, import_id, action),
             store.node_change (id, n, phase_id, edit_id, ended_by, import_id, moves),
             store.line_change (id, line_id, phase_id, edit_id, ended_by, import_id, touches);
+    ELSIF part = 'gtfs' THEN
+        ANALYZE store.gtfs_trip (feed_id, trip_id, service_id, pattern), store.gtfs_pattern (feed_id, pattern),
+            store.gtfs_stop (feed_id, stop_id), store.gtfs_frequency, store.gtfs_calendar, store.gtfs_calendar_date;
     ELSE
         ANALYZE cache.span (kind, subject, scenario_id, from_year, to_year, version), cache.varying,
             cache.link (version, id, a, b, layer, geom), cache.node (version, n, presence, geom),
                 cache.line (version, name);
     END IF;
 END $$;
-COMMENT ON FUNCTION core.analyze IS 'Updates the planner''s statistics of schema store or cache, after a bulk load.';
+COMMENT ON FUNCTION core.analyze IS 'Updates the planner''s statistics of store, gtfs or cache, after a bulk load.';
 
 CREATE FUNCTION core.rebuild_cache() RETURNS void LANGUAGE plpgsql AS $$
 BEGIN

@@ -96,7 +96,8 @@ DECLARE
     plain_table text;
 BEGIN
     FOREACH plain_table IN ARRAY
-        '{project,phase,scenario_project,scenario_year,zone,jurisdiction,screenline,node_block}'::text[]
+        '{project,phase,scenario_project,scenario_year,zone,jurisdiction,screenline,node_block,
+        gtfs_feed,gtfs_tie,gtfs_coding,station_name}'::text[]
     LOOP
         EXECUTE format('CREATE TRIGGER record_row AFTER INSERT OR UPDATE OR DELETE ON store.%I '
             'FOR EACH ROW EXECUTE FUNCTION core.record_row()', plain_table);

@@ -26,7 +26,8 @@ BEGIN
             WHERE NOT in_block AND result BETWEEN k.first AND k.last);
         -- An imported line may name a node that no node file has.
         IF block_end IS NULL AND NOT EXISTS (SELECT FROM store.line_change c
-            WHERE c.touches @> ARRAY[result::integer]) THEN
+            WHERE c.touches @> ARRAY[result::integer]) AND NOT EXISTS (SELECT FROM store.station_name s WHERE s.n = result)
+        THEN
             RETURN result;
         END IF;
         result := coalesce(block_end, result) + 1;
@@ -34,7 +35,7 @@ BEGIN
     RETURN NULL;
 END $$;
 COMMENT ON FUNCTION core.lowest_free IS
-    'The lowest number of a range that is neither used nor reserved. Null if there is none.';
+    'The lowest number of a range that is not used, reserved or kept for a station. Null if there is none.';
 
 CREATE FUNCTION core.draw_number(type text, jur integer) RETURNS integer LANGUAGE plpgsql STABLE AS $$
 #variable_conflict use_variable

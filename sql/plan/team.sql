@@ -5,6 +5,13 @@ CREATE FUNCTION core.search_path() RETURNS text LANGUAGE sql STABLE AS $$
 $$;
 COMMENT ON FUNCTION core.search_path IS 'Where functions that run as the owner look for names.';
 
+CREATE FUNCTION core.coders_functions() RETURNS SETOF regprocedure LANGUAGE sql STABLE AS $$
+    SELECT oid FROM pg_proc WHERE pronamespace = 'core'::regnamespace
+        AND proname IN ('add_stop_node', 'store_ties', 'apply_gtfs', 'store_matches')
+$$;
+COMMENT ON FUNCTION core.coders_functions IS
+    'The functions that write for a coder, as those of schema net do, but that only the Python library calls.';
+
 CREATE FUNCTION core.grant_role(login text, role text) RETURNS void
 LANGUAGE plpgsql SET client_min_messages = error AS $$
 DECLARE
@@ -28,6 +35,11 @@ BEGIN
         WHERE s.roles IS NULL OR role = ANY (s.roles::text[])
     LOOP
         EXECUTE format(statement, login);
+    END LOOP;
+    FOR statement IN SELECT format(CASE WHEN role IN ('coder', 'admin') THEN 'GRANT EXECUTE ON FUNCTION %s TO %I'
+        ELSE 'REVOKE ALL ON FUNCTION %s FROM %I' END, writer, login) FROM core.coders_functions() AS writer
+    LOOP
+        EXECUTE statement;
     END LOOP;
 END $$;
 COMMENT ON FUNCTION core.grant_role IS 'Gives a login the privileges of a role, and no others.';
