@@ -7,7 +7,7 @@ import math
 import random
 import zipfile
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,7 @@ ST_PAUL = Path(__file__).resolve().parents[2] / "shared" / "data" / "st-paul"
 METRES_PER_DEGREE = 111_195
 
 Record = Mapping[str, Any]
+Hop = tuple[int, int]
 
 
 def write_table(path: Path, rows: Sequence[Record]) -> None:
@@ -115,14 +116,38 @@ def recovered(
         netdb.import_gtfs(db, folder, "st-paul", 2019)
         report = netdb.code_gtfs(db, "st-paul")
         routes = {row["name"]: row["nodes"] for row in db.rows("SELECT name, nodes FROM net.line")}
+        query = (
+            "SELECT n, ST_X(g) / 1609.344 AS x, ST_Y(g) / 1609.344 AS y FROM net.node, ST_Transform(geom, 26915) AS g"
+        )
+        places = {row["n"]: (row["x"], row["y"]) for row in db.rows(query)}
     total: Counter[str] = Counter()
     for row in report.lines:
         nodes, stops = truth[row["route_id"]]
         coded = Counter(pairwise(map(abs, routes.get(row["line"], ()))))
         served = nodes[nodes.index(stops[0]) : len(nodes) - nodes[::-1].index(stops[-1])]
-        for part, true in (("whole", Counter(pairwise(nodes))), ("between stops", Counter(pairwise(served)))):
+        parts = {
+            "whole": pairwise(nodes),
+            "between stops": pairwise(served),
+            "without long ways round": _direct(served, stops, miles, places),
+        }
+        for part, hops in parts.items():
+            true = Counter(hops)
             total[part] += sum(miles[hop] for hop in true.elements())
             total[f"found {part}"] += sum(miles[hop] for hop in (true & coded).elements())
         total["coded"] += sum(miles.get(hop, 0) for hop in coded.elements())
-    shares = {part: total[f"found {part}"] / total[part] for part in ("whole", "between stops")}
+    shares = {part: total[f"found {part}"] / total[part] for part in parts}
     return shares | {"true": total["found whole"] / total["coded"]}
+
+
+def _direct(
+    nodes: list[int], stops: list[int], miles: Mapping[Hop, float], places: Mapping[int, tuple[float, float]]
+) -> Iterator[Hop]:
+    """The true hops, less those between two stops that the truth joins by over three times their distance and half a
+    mile more. Nothing in the stops tells of such a loop."""
+    start = 0
+    for stop in stops[1:]:
+        end = nodes.index(stop, start) if stop in nodes[start:] else start
+        hops = list(pairwise(nodes[start : end + 1]))
+        if sum(miles[hop] for hop in hops) <= 0.5 + 3 * math.dist(places[nodes[start]], places[nodes[end]]):
+            yield from hops
+        start = end

@@ -28,6 +28,18 @@ def scratch_database(profile: str = "cog", crs: str = "EPSG:2248") -> Iterator[s
         netdb.drop_database(name)
 
 
+def own_python(work_folder: Path, requirement: str) -> Path:
+    """Another tool pins packages of its own, so it gets its own environment."""
+    home = work_folder / requirement.partition("==")[0]
+    python, installed = home / "bin" / "python", home / requirement
+    if not installed.exists():
+        print(f"Installing {requirement} in {home}", file=sys.stderr)
+        subprocess.run([sys.executable, "-m", "venv", home], check=True)
+        subprocess.run([python, "-m", "pip", "install", "--quiet", requirement], check=True)
+        installed.touch()
+    return python
+
+
 def seconds(work: Callable[..., object], *arguments: object) -> float:
     began = perf_counter()
     work(*arguments)

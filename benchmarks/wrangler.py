@@ -12,13 +12,11 @@ import json
 import subprocess
 import sys
 import tempfile
-import zipfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from st_paul import Record, import_st_paul, write_tables
-from timing import SHARED, command, report, scratch_database, seconds
+from timing import SHARED, command, own_python, report, scratch_database, seconds
 
 import netdb
 
@@ -27,20 +25,8 @@ PROJECTS, LINKS_PER_PROJECT = 100, 10
 BASE_YEAR, YEAR = 2025, 2030
 
 
-def wrangler_python(work_folder: Path) -> Path:
-    """Wrangler pins packages of its own, so it gets its own environment."""
-    home = work_folder / "wrangler"
-    python, installed = home / "bin" / "python", home / WRANGLER
-    if not installed.exists():
-        print(f"Installing {WRANGLER} in {home}", file=sys.stderr)
-        subprocess.run([sys.executable, "-m", "venv", home], check=True)
-        subprocess.run([python, "-m", "pip", "install", "--quiet", "--pre", WRANGLER], check=True)
-        installed.touch()
-    return python
-
-
 def run_wrangler(work_folder: Path) -> Record:
-    words = [wrangler_python(work_folder), "-I", SHARED / "tools" / "wrangler_year.py", str(PROJECTS)]
+    words = [own_python(work_folder, WRANGLER), "-I", SHARED / "tools" / "wrangler_year.py", str(PROJECTS)]
     ran = subprocess.run(list(map(str, words)), cwd=work_folder, capture_output=True, text=True)
     if ran.returncode:
         sys.exit(f"Network Wrangler failed:\n{ran.stderr[-3000:]}")

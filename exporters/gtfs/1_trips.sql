@@ -19,7 +19,8 @@ SELECT row_number() OVER (ORDER BY l.name, l.period_number, way.direction) AS ro
     format('%s:%s:%s', l.name, l.period, way.direction) AS trip_id, l.name, l.vals, l.runs, l.headway, way.direction,
     way.nodes, l.node_keywords, dense_rank() OVER (ORDER BY way.nodes) AS shape_id
 FROM core.gtfs_out_line l, LATERAL (
-    SELECT 0, l.nodes UNION ALL SELECT 1, core.backwards(l.nodes) WHERE l.vals @> '{"oneway": false}') AS way (direction, nodes)
+    SELECT 0, l.nodes UNION ALL SELECT 1, core.backwards(l.nodes)
+        WHERE l.vals @> '{"oneway": false}') AS way (direction, nodes)
 WHERE l.left_out IS NULL;
 COMMENT ON VIEW core.gtfs_out_trip IS 'The trips. Direction 1 is a two-way line''s way back.';
 
@@ -27,7 +28,8 @@ CREATE VIEW core.gtfs_out_hop AS
 WITH hop AS MATERIALIZED (
     SELECT t.shape_id, h.i, h.a, h.b
     FROM (SELECT DISTINCT shape_id, nodes FROM core.gtfs_out_trip) t
-    CROSS JOIN unnest(core.unsigned(t.nodes[:cardinality(t.nodes) - 1]), core.unsigned(t.nodes[2:])) WITH ORDINALITY AS h (a, b, i)
+    CROSS JOIN unnest(core.unsigned(t.nodes[:cardinality(t.nodes) - 1]), core.unsigned(t.nodes[2:]))
+        WITH ORDINALITY AS h (a, b, i)
 ), place AS MATERIALIZED (
     SELECT n, geom FROM core.places(net.year(), net.scenario()) WHERE n IN (SELECT a FROM hop UNION SELECT b FROM hop)
 ), link AS MATERIALIZED (
@@ -37,7 +39,8 @@ WITH hop AS MATERIALIZED (
     WHERE l.a IN (SELECT n FROM place) ORDER BY way.a, way.b, l.layer DESC, l.id
 ), step AS MATERIALIZED (
     SELECT h.a, h.b, g.geom, greatest(length.miles, 0.001) AS miles, CASE WHEN l.layer = 'transit'
-        THEN nullif(coalesce((l.vals -> 'time')::numeric, 60 * length.miles / nullif((l.vals -> 'speed')::numeric, 0)), 0) END
+        THEN nullif(coalesce((l.vals -> 'time')::numeric, 60 * length.miles / nullif((l.vals -> 'speed')::numeric, 0)),
+            0) END
         AS minutes
     FROM (SELECT DISTINCT a, b FROM hop) h JOIN place tail ON tail.n = h.a JOIN place head ON head.n = h.b
     LEFT JOIN link l USING (a, b)
@@ -52,7 +55,8 @@ WITH shape AS MATERIALIZED (
     SELECT shape_id, 0 || array_agg(miles ORDER BY i) AS miles,
         CASE WHEN bool_and(timed) THEN 0 || array_agg(minutes ORDER BY i) END AS minutes
     FROM (
-        SELECT shape_id, i, minutes IS NOT NULL AS timed, sum(miles) OVER so_far AS miles, sum(minutes) OVER so_far AS minutes
+        SELECT shape_id, i, minutes IS NOT NULL AS timed, sum(miles) OVER so_far AS miles, sum(minutes)
+            OVER so_far AS minutes
         FROM core.gtfs_out_hop WINDOW so_far AS (PARTITION BY shape_id ORDER BY i)) running
     GROUP BY shape_id
 ), trip AS MATERIALIZED (
@@ -64,7 +68,8 @@ WITH shape AS MATERIALIZED (
     SELECT t.row_no, t.trip_id, t.start, u.i, u.n, 60 * t.runtime * u.progress / t.progress[t.size] AS seconds,
         -- ACCESS is 1 for boarding only and 2 for leaving only. It is not known what Cube makes of it on the way back.
         CASE t.direction WHEN 0 THEN coalesce(u.keywords ->> 'ACCESS', (array_agg(u.keywords ->> 'ACCESS_C')
-            FILTER (WHERE u.keywords ? 'ACCESS_C') OVER so_far)[count(u.keywords -> 'ACCESS_C') OVER so_far]) END AS access
+            FILTER (WHERE u.keywords ? 'ACCESS_C') OVER so_far)[count(u.keywords -> 'ACCESS_C')
+                OVER so_far]) END AS access
     FROM trip t, unnest(t.nodes, t.progress, t.node_keywords) WITH ORDINALITY AS u (n, progress, keywords, i)
     WINDOW so_far AS (PARTITION BY t.row_no ORDER BY u.i)
 )

@@ -26,7 +26,8 @@ UNION ALL SELECT 1, format('weekday,1,1,1,1,1,0,0,%1$s0101,%1$s1231', net.year()
 COMMENT ON VIEW export.gtfs_calendar IS 'The rows of calendar.txt: the weekdays of the network''s year.';
 
 CREATE VIEW export.gtfs_feed_info AS
-SELECT 0 AS row_no, 'feed_publisher_name,feed_publisher_url,feed_lang,feed_start_date,feed_end_date,feed_version' AS text
+SELECT 0 AS row_no, 'feed_publisher_name,feed_publisher_url,feed_lang,feed_start_date,feed_end_date,feed_version'
+    AS text
 UNION ALL
 SELECT 1, export.csv_row('netdb', coalesce(export.option('url'), 'https://example.org'), 'en', net.year() || '0101',
     net.year() || '1231', net.year() || ':' || net.scenario());
@@ -40,7 +41,8 @@ SELECT t.row_no, export.csv_row(t.name, '1', t.name, t.vals ->> 'LONGNAME', coal
     FROM jsonb_array_elements((SELECT core.profile('gtfs', 'operators'))) WITH ORDINALITY AS o (row, place)
     WHERE o.row -> 'mode' = t.vals -> 'mode' AND o.row -> 'route_types' <> '[]' ORDER BY o.place LIMIT 1), '3'))
 FROM (SELECT DISTINCT ON (name) * FROM core.gtfs_out_trip ORDER BY name, row_no) t;
-COMMENT ON VIEW export.gtfs_routes IS 'The rows of routes.txt. A mode''s route type is the first that gtfs.operators gives it.';
+COMMENT ON VIEW export.gtfs_routes IS
+    'The rows of routes.txt. A mode''s route type is the first that gtfs.operators gives it.';
 
 CREATE VIEW export.gtfs_stops AS
 SELECT 0 AS row_no, 'stop_id,stop_name,stop_lat,stop_lon' AS text
@@ -52,7 +54,8 @@ COMMENT ON VIEW export.gtfs_stops IS 'The rows of stops.txt.';
 
 CREATE VIEW export.gtfs_trips AS
 SELECT 0 AS row_no, 'route_id,service_id,trip_id,direction_id,shape_id' AS text
-UNION ALL SELECT row_no, export.csv_row(name, 'weekday', trip_id, direction::text, shape_id::text) FROM core.gtfs_out_trip;
+UNION ALL SELECT row_no, export.csv_row(name, 'weekday', trip_id, direction::text, shape_id::text)
+    FROM core.gtfs_out_trip;
 COMMENT ON VIEW export.gtfs_trips IS 'The rows of trips.txt.';
 
 CREATE VIEW export.gtfs_frequencies AS
@@ -67,14 +70,16 @@ CREATE VIEW export.gtfs_stop_times AS
 SELECT 0 AS row_no, 'trip_id,arrival_time,departure_time,stop_id,stop_sequence,pickup_type,drop_off_type' AS text
 UNION ALL
 SELECT row_number() OVER (ORDER BY trip_no, i), format('%1$s,%2$s,%2$s,%3$s,%4$s,%5$s,%6$s', core.csv_cell(trip_id),
-    core.gtfs_clock(seconds), n, i, (access IS NOT DISTINCT FROM '2')::integer, (access IS NOT DISTINCT FROM '1')::integer)
+    core.gtfs_clock(seconds), n, i, (access IS NOT DISTINCT FROM '2')::integer,
+        (access IS NOT DISTINCT FROM '1')::integer)
 FROM core.gtfs_out_stop_time;
 COMMENT ON VIEW export.gtfs_stop_times IS 'The rows of stop_times.txt.';
 
 CREATE VIEW export.gtfs_shapes AS
 SELECT 0 AS row_no, 'shape_id,shape_pt_lat,shape_pt_lon,shape_pt_sequence' AS text
 UNION ALL
-SELECT row_number() OVER (ORDER BY s.shape_id, p.path), format('%s,%s,%s', s.shape_id, core.gtfs_lat_lon(p.geom), p.path[1])
+SELECT row_number() OVER (ORDER BY s.shape_id, p.path),
+    format('%s,%s,%s', s.shape_id, core.gtfs_lat_lon(p.geom), p.path[1])
 FROM (
     SELECT shape_id, ST_Transform(ST_RemoveRepeatedPoints(ST_MakeLine(geom ORDER BY i)), 4326) AS geom
     FROM core.gtfs_out_hop GROUP BY shape_id) s, ST_DumpPoints(s.geom) p;
@@ -84,15 +89,18 @@ CREATE VIEW export.gtfs_warnings AS
 WITH line AS MATERIALIZED (
     SELECT name, vals, left_out FROM core.gtfs_out_line
 )
-SELECT format('The feed leaves these lines out, since %s: %s.', left_out, core.listing(array_agg(DISTINCT '"' || name || '"')))
+SELECT format('The feed leaves these lines out, since %s: %s.', left_out,
+    core.listing(array_agg(DISTINCT '"' || name || '"')))
     AS message
 FROM line WHERE left_out IS NOT NULL GROUP BY left_out
 UNION ALL
 SELECT format('These lines have no run time, so they take their tracks'' times, or else run at %s mph: %s.',
-    trim_scale(coalesce(core.profile('gtfs', 'mph')::numeric, 12)), core.listing(array_agg(DISTINCT '"' || name || '"')))
+    trim_scale(coalesce(core.profile('gtfs', 'mph')::numeric, 12)),
+        core.listing(array_agg(DISTINCT '"' || name || '"')))
 FROM line WHERE left_out IS NULL AND coalesce(vals -> 'runtime', '0') = '0' HAVING count(*) > 0
 UNION ALL
 SELECT export.refuse(format('%s has no line that a feed can hold.', core.network_name(net.year(), net.scenario()))
-    || coalesce(' Its lines are left out, since ' || min(left_out) || '.', ''), 'Check the year with "netdb line list".')
+    || coalesce(' Its lines are left out, since ' || min(left_out) || '.', ''),
+        'Check the year with "netdb line list".')
 FROM line HAVING count(*) = count(left_out);
 COMMENT ON VIEW export.gtfs_warnings IS 'What the feed leaves out or assumes. A feed with no trip is refused.';

@@ -59,7 +59,7 @@ def code_gtfs(
 ) -> CodedFeed:
     """Brings the lines into step with a feed, in the checked-out project. For a preview, call it in a dry run.
 
-    `feed` is NAME@VERSION, or NAME for the version in effect in the project's year. `mode` outranks the profile's table.
+    `feed` is NAME@VERSION, or NAME for the version in effect in the project's year. `mode` outranks the profile's.
     `accept` names held lines to code all the same, and `overwrite` lines whose corrections give way to the feed; both
     take patterns such as "WM1*". `review` is a GeoPackage to write the matches and gaps to.
     """
@@ -97,7 +97,10 @@ def code_gtfs(
         if review is not None:
             write_gtfs_review(db, found["name"], review)
     return CodedFeed(
-        *(found["name"], found["version"], found["service_date"], editor["project"]),
+        feed=found["name"],
+        version=found["version"],
+        service_date=found["service_date"],
+        project=editor["project"],
         stations_added=stations,
         tracks_added=tracks,
         trips=told.trips,

@@ -81,8 +81,8 @@ def import_gtfs(
         elif day is not None:
             db.call("core.set_service_date", key, day)
         (stored,) = db.rows(
-            """SELECT v.feed, v.version, v.year, v.service_date, v.first_date, v.last_date, routes, trips, stops, faults,
-                v.sha256, (SELECT count(*) FROM core.departures(f.id, f.service_date)) AS departures
+            """SELECT v.feed, v.version, v.year, v.service_date, v.first_date, v.last_date, routes, trips, stops,
+                faults, v.sha256, (SELECT count(*) FROM core.departures(f.id, f.service_date)) AS departures
             FROM store.gtfs_feed f JOIN net.gtfs_feed v ON (v.feed, v.version) = (f.name, f.version) WHERE f.id = %s""",
             [key],
         )

@@ -58,7 +58,7 @@ class FeedResult:
 def run_gtfs_job(
     db: Database, file: str | Path, *, message: str | None = None, dry_run: bool = False, command: str | None = None
 ) -> list[FeedResult]:
-    """Imports and codes the feeds of a TOML file. Only a fault of the file itself is raised, before any feed is tried."""
+    """Imports and codes the feeds of a TOML file. Only a fault of the file itself is raised, before any is tried."""
     path = Path(file)
     feeds = _read(path)
     if dry_run:  # Each feed must see those before it, as in a real run.

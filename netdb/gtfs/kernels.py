@@ -15,7 +15,6 @@ Whole = NDArray[np.int64]
 # The columns of the observations. A step is the stretch of shape that a point stands for.
 X, Y, WEIGHT, STEP_X, STEP_Y, IS_STOP, AT_NODE = range(7)
 
-BEAM = 10000.0
 NEAR = 700.0  # a link that is this little farther than the nearest stays a candidate, whatever it costs
 
 
@@ -28,6 +27,7 @@ class Costs(NamedTuple):
     wrong_way: float  # for each foot of shape that runs against its link
     nonstop: float  # for a stop on a link where no bus stops
     off_node: float  # the surprise of a point that should be at a node, and is only near a link
+    beam: float  # states that cost this much more than the best are given up
     stray: float  # beyond about this distance, an observation's cost grows in step with it
 
 
@@ -114,7 +114,8 @@ def link_distances(places: Floats, choices: Whole, first_point: Whole, points: F
         for link in choices[i]:
             for k in range(first_point[link], first_point[link + 1] - 1):
                 result[i] = min(result[i], _project(places[i, 0], places[i, 1], points, k)[0])
-    return np.sqrt(result)
+        result[i] = math.sqrt(result[i])
+    return result
 
 
 @kernel
@@ -164,8 +165,17 @@ def viterbi(
             layer[link] = 2 * i + 1
             away, against, offset = _observe(seen, i, points, first_point[link], first_point[link + 1])
             near = away <= nearest[i] + NEAR
-            if not near and before + floor + max(0.0, away - nearest[i] - lengths[link]) > best + BEAM:
+            if not near and before + floor + max(0.0, away - nearest[i] - lengths[link]) > best + costs.beam:
                 continue
+            # A point with no step of its own shows the direction by lying beyond the one before it.
+            slipped = 0.0
+            if (
+                step > 0
+                and i > 0
+                and seen[i, STEP_X] == seen[i, STEP_Y] == seen[i - 1, STEP_X] == seen[i - 1, STEP_Y] == 0
+            ):
+                slipped = _observe(seen, i - 1, points, first_point[link], first_point[link + 1])[2] - offset
+            against += max(0.0, slipped - costs.noise)
             if step <= 0:
                 trail_link.append(link)
                 trail_parent.append(-step)
@@ -180,7 +190,7 @@ def viterbi(
             total = before + emission + offset
             if total < best:
                 best, winner = total, step
-            if near or total <= best + BEAM:
+            if near or total <= best + costs.beam:
                 alive.append((before + emission, link, step))
             if i == 0:
                 continue

@@ -15,7 +15,7 @@ from netdb.gtfs.matching import Match, Trace
 from netdb.gtfs.plane import Plane
 from netdb.gtfs.railway import Railway, Run
 from netdb.gtfs.stations import find_stations
-from netdb.gtfs.streets import Streets
+from netdb.gtfs.streets import Mask, Streets
 from netdb.gtfs.timetable import Departure, Stop
 from netdb.gtfs.variants import Variant
 from netdb.profiles.gtfs import Gtfs
@@ -73,7 +73,7 @@ class Layer:
         if span is None:
             return
 
-        def match(mask: matching.Mask) -> Match:
+        def match(mask: Mask) -> Match:
             return matching.match(variant.main, traced, span, streets, streets.usable(mask), self.rules)
 
         if not variant.route.on_roads:

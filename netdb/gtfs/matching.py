@@ -19,7 +19,7 @@ LEAST_GAP = 600.0
 
 @dataclass
 class Trace:
-    """A pattern in space. `line` is its shape, or goes straight from stop to stop. `stops` are positions in the pattern."""
+    """A pattern in space. `line` is its shape, or goes straight from stop to stop. `stops` index the pattern's."""
 
     line: Polyline
     shaped: bool
@@ -68,7 +68,7 @@ def trace(pattern: Pattern) -> Trace | None:
 
 
 def extent(pattern: Pattern, traced: Trace, streets: Streets, rules: Gtfs) -> tuple[float, float, bool, bool] | None:
-    """From where to where the line runs along its trace, and whether the region cuts each end. None if all is outside."""
+    """The line's ends along its trace, and whether the region cuts each. None if all of it is outside."""
     start, end = float(traced.along[0]), float(traced.along[-1])
     if traced.shaped:
         # A long stretch of shape with nobody's stops on it is this trip's, as in a feed that was cut from a larger one.
@@ -151,7 +151,9 @@ def _fit(feed: Polyline, shaped: bool, course: Polyline, miles: float, rules: Gt
     ratio = miles * MILE / max(feed.feet, 1)
     # Streets are longer than the straight lines between stops, by up to the two sides of a square.
     error = max(1 - ratio, ratio - (1 if shaped else 2**0.5)) - LENGTH_SLACK
-    score = (1 - far.mean()) * min(1.0, max(0.0, 1 - error))
+    reach = 2 * rules.near_feet + (0 if shaped else np.diff(feed.along).max() / 3)
+    astray = feed.distances(course.at(course.steps(max(2 * STEP, course.feet / MOST_STEPS)))) > reach
+    score = (1 - far.mean()) * (1 - astray.mean()) * min(1.0, max(0.0, 1 - error))
     edges = np.concatenate([positions[:1], (positions[:-1] + positions[1:]) / 2, positions[-1:]])
     gaps = [feed.part(edges[i], edges[j]) for i, j in _runs(far) if not shaped or edges[j] - edges[i] >= LEAST_GAP]
     return float(score), gaps

@@ -13,9 +13,12 @@ MOST_STEPS = 5000
 
 # Weights are the feet of driving that one unit of surprise is worth. They were tuned on St. Paul and Washington.
 SHAPE_POINT, BETWEEN_POINTS = 450.0, 90.0
-COSTS = Costs(noise=120.0, turn=70.0, u_turn=1500.0, wrong_way=10.0, nonstop=1000.0, off_node=1.5, stray=3500.0)
+COSTS = Costs(
+    noise=120.0, turn=70.0, u_turn=1500.0, wrong_way=10.0, nonstop=1000.0, off_node=1.5, beam=5000.0, stray=3500.0
+)
+WIDE_BEAM, MISSED_FEET = 30_000.0, 1200.0
 MOST_NOISE = 1500.0
-USUAL_STOP_GAP, USUAL_NODE_GAP = 2000.0, 1000.0
+USUAL_STOP_GAP, USUAL_NODE_GAP = 2000.0, 1800.0
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,12 @@ def likeliest_walk(
     seen[[0, -1], WEIGHT] += trust.ends  # or the walk would save itself the drive to the ends
     nearest = streets.distances(seen[:, :2].copy(), usable)
     noise = float(np.clip(trust.noise * np.percentile(nearest, 75), COSTS.noise, MOST_NOISE))
-    return streets.walk(seen, nearest, COSTS._replace(noise=noise, turn=trust.turn, stray=trust.stray), usable)
+    costs = COSTS._replace(noise=noise, turn=trust.turn, stray=trust.stray)
+    links = streets.walk(seen, nearest, costs, usable)
+    # The streets that it has missed may lie behind a long way round, as where the network lacks a bridge.
+    if np.sum(streets.course(links)[1].distances(seen[:, :2].copy()) > nearest + MISSED_FEET) > 2:
+        return streets.walk(seen, nearest, costs._replace(beam=WIDE_BEAM), usable)
+    return links
 
 
 def _sparseness(along: Floats, usual: float) -> Floats:

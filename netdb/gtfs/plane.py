@@ -68,7 +68,8 @@ class Plane:
 
     def read(self, wkb: bytes) -> Floats:
         """The points of a little-endian LINESTRING."""
-        return np.frombuffer(wkb, "<f8", offset=9).reshape(-1, 2) * self.scale
+        points: Floats = np.frombuffer(wkb, "<f8", offset=9).reshape(-1, 2) * self.scale
+        return points
 
     def write(self, line: Polyline) -> bytes:
         return struct.pack("<BII", 1, 2, len(line.points)) + (line.points / self.scale).astype("<f8").tobytes()

@@ -55,7 +55,7 @@ class Streets:
         steps[last] = 0
         feet = np.hypot(*steps.T)
         owner = np.repeat(np.arange(len(rows)), last - first + 1)
-        self._lengths = np.bincount(owner, feet, len(rows)) + 1.0
+        self._lengths = np.bincount(owner, feet, len(rows)).astype(np.float64) + 1
         directions = steps / np.maximum(feet, 1e-9)[:, None]
         self._bearings = np.hstack([directions[first], directions[last - 1]])
 
@@ -85,7 +85,7 @@ class Streets:
     def walk(self, seen: Floats, nearest: Floats, costs: kernels.Costs, usable: Usable) -> Whole:
         """The links that best account for some observations, which are so far from their nearest links."""
         reach = usable.index.query(seen[0, :2])[0] + START_FEET
-        starts = np.unique(usable.links[usable.index.query_ball_point(seen[0, :2], reach)])
+        starts = np.unique(usable.links[np.array(usable.index.query_ball_point(seen[0, :2], reach), np.int64)])
         graph = self._ends, self._first_out, self._lengths, self._bearings, self._first_point, self._points
         return kernels.viterbi(seen, costs, nearest, starts, usable.mask, self._nonstop, *graph)
 
@@ -111,7 +111,7 @@ class Streets:
 
     def outside(self, points: Floats) -> Mask:
         """Which points are beyond the region: its jurisdictions if it has any, or else the reach of its links."""
-        away = self._all.index.query(points)[0] if len(self.pairs) else np.full(len(points), np.inf)
+        away = np.asarray(self._all.index.query(points)[0]) if len(self.pairs) else np.full(len(points), np.inf)
         far: Mask = away > self.rules.near_feet
         if far.any():
             x, y = (points[far] / self.plane.scale).T.tolist()

@@ -27,7 +27,9 @@ def completed(stored: dict[str, Any]) -> dict[str, Any]:
     for name in SHIPPED:
         shipped = load_profile(name)
         if "gtfs" not in stored and [period["name"] for period in shipped["periods"]] == periods:
-            stored = _overlay({"gtfs": shipped["gtfs"], "lines": {"pt_keywords": shipped["lines"]["pt_keywords"]}}, stored)
+            stored = _overlay(
+                {"gtfs": shipped["gtfs"], "lines": {"pt_keywords": shipped["lines"]["pt_keywords"]}}, stored
+            )
     return _overlay(Profile.model_validate(stored).model_dump(mode="json"), stored)
 
 

@@ -3,7 +3,7 @@
 import csv
 import json
 from collections.abc import Iterator, Sequence
-from itertools import chain, compress, islice, repeat
+from itertools import compress, islice, repeat
 from typing import NamedTuple, TextIO
 
 from netdb.errors import NetdbError, some
@@ -11,7 +11,7 @@ from netdb.readers.gtfs_fields import FIELDS, PACKED, Field
 from netdb.readers.table import check_names, shown
 
 MOST_FAULTS = 100_000
-BATCH_CHARACTERS = 200_000
+BATCH_CHARACTERS = 50_000
 HEADER_WITHIN = 20  # lines
 LONGEST_VALUE = 50  # lines that one quoted value may span
 NULL = r"\N"
@@ -31,6 +31,13 @@ class _Cells(dict[str, str]):
     def __init__(self, field: Field) -> None:
         self.field = field
         self.bad: set[str] = set()
+
+    def read(self, cells: Sequence[str]) -> Sequence[str]:
+        if self.field.plain:
+            joined = "\n".join([*cells, ""])
+            if self.field.plain.fullmatch(joined) and joined.count("\n") == len(cells):
+                return cells
+        return list(map(self.__getitem__, cells))
 
     def __missing__(self, cell: str) -> str:
         text = cell.strip()
@@ -57,11 +64,10 @@ def read_rows(file: str, text: TextIO, faults: list[Fault]) -> Iterator[str]:
     line, separator, names = found
     columns = [(names.index(field.name) if field.name in names else None, _Cells(field)) for field in fields]
     others = [(i, name) for i, name in enumerate(names) if name not in {field.name for field in fields}]
-    id_column = columns[0][0] if columns else 0
+    id_column = (columns[0][0] if columns else None) or 0
 
-    def note(number: int, row: Sequence[str], problem: str) -> None:
-        own = row[id_column].strip()[:100] if id_column is not None and id_column < len(row) else None
-        faults.append(Fault(file, number, own or None, problem))
+    def note(number: int, own: str, problem: str) -> None:
+        faults.append(Fault(file, number, own.strip()[:100] or None, problem))
         if len(faults) > MOST_FAULTS:
             raise NetdbError(
                 f"The feed has over {MOST_FAULTS:,} faulty rows, such as {file}:{number}: {problem}",
@@ -69,24 +75,23 @@ def read_rows(file: str, text: TextIO, faults: list[Fault]) -> Iterator[str]:
             )
 
     while lines := text.readlines(BATCH_CHARACTERS):
-        numbers, rows, broken = _split(lines, text, separator, line + 1, len(names))
+        numbers, cells, broken = _split(lines, text, separator, line + 1, len(names))
         line += len(lines)
         for number, row, problem in broken:
-            note(number, row, f"{problem} The row is left out.")
-        if not rows:
+            note(number, "".join(row[id_column : id_column + 1]), f"{problem} The row is left out.")
+        if not numbers:
             continue
-        cells = list(zip(*rows, strict=True))
         values: list[Sequence[str]] = [list(map(str, numbers))]
-        keep = [True] * len(rows)
+        keep = [True] * len(numbers)
         for i, column in columns:
-            values.append([NULL] * len(rows) if i is None else list(map(column.__getitem__, cells[i])))
+            values.append([NULL] * len(numbers) if i is None else column.read(cells[i]))
             if i is not None and column.bad and not column.bad.isdisjoint(cells[i]):
                 for k in (k for k, cell in enumerate(cells[i]) if cell in column.bad):
-                    note(numbers[k], rows[k], _problem(column.field, cells[i][k].strip()))
+                    note(numbers[k], cells[id_column][k], _problem(column.field, cells[i][k].strip()))
                     keep[k] = keep[k] and not column.field.needed
         if file not in PACKED:
-            values.append([_as_json(others, row) for row in rows])
-        yield "".join(chain.from_iterable(zip(map("\t".join, compress(zip(*values, strict=True), keep)), repeat("\n"))))
+            values.append([_as_json(others, row) for row in zip(*cells, strict=True)])
+        yield "\n".join([*map("\t".join, compress(zip(*values, strict=True), keep)), ""])
 
 
 def _problem(field: Field, text: str) -> str:
@@ -130,12 +135,16 @@ def _header(file: str, text: TextIO, fields: list[Field]) -> tuple[int, str, lis
 
 def _split(
     lines: list[str], text: TextIO, separator: str, first: int, width: int
-) -> tuple[Sequence[int], list[list[str]], list[tuple[int, list[str], str]]]:
-    """The lines' numbers and rows, and the rows that cannot be split. A last value that goes on extends `lines`."""
+) -> tuple[Sequence[int], Sequence[Sequence[str]], list[tuple[int, list[str], str]]]:
+    """The rows' line numbers, the columns, and the rows that cannot be split. A value that goes on extends `lines`."""
+    block, empty = "".join(lines), separator * (width - 1) + "\n"
+    if '"' not in block and empty not in lines and set(map(str.count, lines, repeat(separator))) == {width - 1}:
+        cells = block.removesuffix("\n").replace("\n", separator).split(separator)
+        return range(first, first + len(lines)), [cells[i::width] for i in range(width)], []
     try:
         rows = list(csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True))
         if len(rows) == len(lines) and set(map(len, rows)) == {width} and all(map(any, rows)):
-            return range(first, first + len(rows)), rows, []
+            return range(first, first + len(rows)), list(zip(*rows, strict=True)), []
     except csv.Error:
         pass
     numbers, rows, broken, i = [], [], [], 0
@@ -149,7 +158,7 @@ def _split(
         elif any(cell.strip(" \x1a") for cell in row):
             numbers.append(number)
             rows.append((row + [""] * width)[:width])  # some programs leave out the last commas
-    return numbers, rows, broken
+    return numbers, list(zip(*rows, strict=True)), broken
 
 
 def _row_at(lines: list[str], i: int, text: TextIO, separator: str, width: int) -> tuple[list[str], int]:

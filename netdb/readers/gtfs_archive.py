@@ -77,7 +77,8 @@ def open_archive(path: Path, title: str, encoding: str | None = None) -> Iterato
                 notes.append(guess_note(name, codec))
         if unread := [name for name in NEEDED if name not in tables]:
             raise NetdbError(
-                f"{title}: {some(unread)} is not {encoding or 'plain'} text in lines of at most {LONGEST_LINE:,} characters.",
+                f"{title}: {some(unread)} is not {encoding or 'plain'} text in lines of at most "
+                f"{LONGEST_LINE:,} characters.",
                 "Copy or download the feed again, or name its encoding with --encoding.",
             )
         yield Archive(opened, tables, whole.hexdigest(), notes)

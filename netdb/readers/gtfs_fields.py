@@ -15,12 +15,16 @@ LONGEST_ID = 500  # an index entry holds about 2,700 bytes
 
 @dataclass(frozen=True)
 class Field:
-    """`read` gives None for text that is not `what`. A row that lacks a `needed` value is left out."""
+    """`read` gives None for text that is not `what`. A row that lacks a `needed` value is left out.
+
+    `plain` matches lines of values that need no reading, for columns whose values seldom repeat.
+    """
 
     name: str
     what: str
     read: Callable[[str], object]
     needed: bool = False
+    plain: re.Pattern[str] | None = None
 
 
 def _id(name: str, *, needed: bool = True) -> Field:
@@ -50,7 +54,8 @@ def _decimal(name: str, what: str, most: float, *, needed: bool = False) -> Fiel
         number = float(text) if _DECIMAL.fullmatch(text) else math.inf
         return round(number, 12) if abs(number) <= most else None
 
-    return Field(name, what, read, needed)
+    whole = {90: "[0-8]?[0-9]", 180: "(?:1[0-7]|[0-9])?[0-9]"}.get(int(most), "[0-9]{1,9}")
+    return Field(name, what, read, needed, re.compile(rf"(?:-?{whole}(?:\.[0-9]{{1,20}})?\n)*+"))
 
 
 def _time(name: str, *, needed: bool = False) -> Field:

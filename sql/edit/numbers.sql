@@ -26,7 +26,8 @@ BEGIN
             WHERE NOT in_block AND result BETWEEN k.first AND k.last);
         -- An imported line may name a node that no node file has.
         IF block_end IS NULL AND NOT EXISTS (SELECT FROM store.line_change c
-            WHERE c.touches @> ARRAY[result::integer]) AND NOT EXISTS (SELECT FROM store.station_name s WHERE s.n = result)
+            WHERE c.touches @> ARRAY[result::integer])
+                AND NOT EXISTS (SELECT FROM store.station_name s WHERE s.n = result)
         THEN
             RETURN result;
         END IF;
@@ -77,7 +78,8 @@ BEGIN
     RETURN coalesce(core.lowest_free(result, 2147483647, false), core.lowest_free(1, 2147483647, false));
 END $$;
 COMMENT ON FUNCTION core.draw_number IS
-    'A free number from the range of a type and jurisdiction, or its overflow. With no ranges, the next above those in use.';
+    'A free number from the range of a type and jurisdiction, or its overflow. With no ranges, the next above those '
+    'in use.';
 
 CREATE FUNCTION net.reserve_nodes(name text, first integer, last integer) RETURNS void LANGUAGE plpgsql AS $$
 #variable_conflict use_variable

@@ -13,13 +13,15 @@ CREATE FUNCTION net.gtfs_lines(year integer, scenario text DEFAULT 'plan')
 RETURNS TABLE (name text, period text, feed text, version integer, project text, headway numeric, runtime numeric,
     nodes integer[])
 LANGUAGE sql STABLE AS $$
-    SELECT c.name, c.period, f.name, f.version, p.label, (c.vals ->> 'headway')::numeric, (c.vals ->> 'runtime')::numeric,
+    SELECT c.name, c.period, f.name, f.version, p.label, (c.vals ->> 'headway')::numeric,
+        (c.vals ->> 'runtime')::numeric,
         c.nodes
     FROM core.latest_codings(year, scenario) c
     JOIN store.gtfs_feed f ON f.id = c.gtfs_feed_id JOIN core.phase p ON p.id = c.phase_id
     WHERE c.nodes IS NOT NULL
 $$;
-COMMENT ON FUNCTION net.gtfs_lines IS 'The lines that come from feeds, as the feed version that last changed each gave it.';
+COMMENT ON FUNCTION net.gtfs_lines IS
+    'The lines that come from feeds, as the feed version that last changed each gave it.';
 
 CREATE FUNCTION core.gtfs_editor(feed text) RETURNS core.editor LANGUAGE plpgsql STABLE AS $$
 DECLARE
@@ -58,7 +60,8 @@ BEGIN
         -- Before any feed has spoken, a line is compared with what its files gave, or with what it was added as.
         SELECT * FROM core.fold_lines(ARRAY(
             SELECT (s.subject, s.version, array_agg(c.id ORDER BY u.turn), NULL)::core.history
-            FROM core.spans('line', editor.year, editor.scenario) s CROSS JOIN unnest(s.changes) WITH ORDINALITY AS u (id, turn)
+            FROM core.spans('line', editor.year, editor.scenario) s CROSS JOIN unnest(s.changes)
+                WITH ORDINALITY AS u (id, turn)
             JOIN store.line_change c ON c.id = u.id AND (c.import_id IS NOT NULL OR c.action = 'add')
             JOIN store.line l ON l.id = s.subject
             WHERE (l.name, l.period) NOT IN (SELECT name, period FROM said) GROUP BY s.subject, s.version))
@@ -70,7 +73,8 @@ BEGIN
         FROM store.line l JOIN store.line_change c ON c.line_id = l.id AND c.ended_by IS NULL AND c.action = 'set'
         JOIN store.schedule s ON s.phase_id = c.phase_id AND s.year > editor.year
         JOIN store.scenario o ON o.id = s.scenario_id AND o.release_id IS NULL
-        WHERE NOT EXISTS (SELECT FROM store.gtfs_coding g WHERE (g.name, g.period, g.phase_id) = (l.name, l.period, c.phase_id))
+        WHERE NOT EXISTS (SELECT FROM store.gtfs_coding g
+            WHERE (g.name, g.period, g.phase_id) = (l.name, l.period, c.phase_id))
         GROUP BY 1, 2
     )
     SELECT name, period, now.vals, now.nodes, base.vals,
@@ -78,8 +82,10 @@ BEGIN
             core.splits_under(editor, base.nodes), core.ways_under(editor, base.nodes))).nodes ELSE base.nodes END,
         base.from_feed, (
             SELECT CASE WHEN c.import_id IS NOT NULL THEN 'import' WHEN c.edit_id IN (
-                SELECT r.edit_id FROM store.row_change r WHERE r.table_name = 'gtfs_coding') THEN 'feed' ELSE 'coder' END
-            FROM store.line_change c JOIN store.schedule s ON (s.phase_id, s.scenario_id) = (c.phase_id, editor.scenario_id)
+                SELECT r.edit_id FROM store.row_change r WHERE r.table_name = 'gtfs_coding') THEN 'feed'
+                    ELSE 'coder' END
+            FROM store.line_change c JOIN store.schedule s
+                ON (s.phase_id, s.scenario_id) = (c.phase_id, editor.scenario_id)
             WHERE c.line_id = now.id AND c.action = 'add' AND c.ended_by IS NULL AND s.year <= editor.year
             ORDER BY s.year DESC, s.rank DESC, c.id DESC LIMIT 1),
         later.projects
@@ -88,7 +94,8 @@ BEGIN
     ORDER BY name COLLATE "C", core.period_number(period);
 END $$;
 COMMENT ON FUNCTION core.lines_for_gtfs IS
-    'Every line as it is and as it was before coders corrected it, with what added it and the later projects that change it.';
+    'Every line as it is and as it was before coders corrected it, with what added it and the later projects that '
+    'change it.';
 
 CREATE FUNCTION core.waiting_edits(names text[]) RETURNS TABLE (name text, change_id integer, scenario_id integer)
 LANGUAGE sql STABLE AS $$
@@ -123,7 +130,8 @@ BEGIN
     IF due.action = 'add' THEN
         change.nodes := due.nodes;
     ELSIF due.nodes IS NOT NULL THEN
-        SELECT * INTO line FROM core.lines(editor.year, editor.scenario) l WHERE (l.name, l.period) = (due.name, due.period);
+        SELECT * INTO line FROM core.lines(editor.year, editor.scenario) l
+            WHERE (l.name, l.period) = (due.name, due.period);
         edited.name := due.name;
         edited.nodes := due.nodes;
         edited.node_keywords := core.carried_keywords((line.nodes, line.node_keywords), due.nodes, due.name);
@@ -142,8 +150,11 @@ LANGUAGE plpgsql AS $$
 #variable_conflict use_column
 DECLARE
     editor core.editor := core.editor();
-    every core.line_update[] := ARRAY(SELECT u FROM jsonb_populate_recordset(NULL::core.line_update, updates -> 'rows') u);
-    rerouted text[] := ARRAY(SELECT DISTINCT u.name FROM unnest(every) u WHERE u.action = 'set' AND u.nodes IS NOT NULL);
+    every core.line_update[] := ARRAY(SELECT u FROM jsonb_populate_recordset(NULL::core.line_update,
+        updates -> 'rows') u);
+    rerouted text[] := ARRAY(SELECT DISTINCT u.name FROM unnest(every) u WHERE u.action = 'set'
+        AND u.nodes IS NOT NULL);
+    gaps cache.known_gap[];
     waited text[] := ARRAY(SELECT w::text FROM core.waiting_edits(rerouted) w);
 BEGIN
     PERFORM core.warn_of_later_edits(editor, u.name, u.period) FROM unnest(every) u WHERE u.action = 'add'
@@ -154,19 +165,18 @@ BEGIN
     ON CONFLICT (name, period, phase_id) DO UPDATE
         SET (gtfs_feed_id, vals, nodes) = (excluded.gtfs_feed_id, excluded.vals, excluded.nodes);
     PERFORM core.settle(editor.scenario_id);
-    BEGIN
-        PERFORM net.reroute_lines();
-    EXCEPTION WHEN check_violation THEN
-        RETURN QUERY
-        SELECT g.name, true, format('Its route uses %s, which closes in %s, and no detour was found for every such line.',
-            core.listing(array_agg(DISTINCT g.a || '-' || g.b), 3), min(lower(g.years)))
-        FROM core.new_gaps() g WHERE g.scenario_id = editor.scenario_id GROUP BY g.name;
-    END;
+    gaps := core.add_needed_detours(editor);
+    RETURN QUERY
+    SELECT g.name, true, format('Its route uses %s, which closes in %s with no way round.',
+        core.listing(array_agg(DISTINCT g.a || '-' || g.b), 3), min(lower(g.years)))
+    FROM unnest(gaps) g GROUP BY g.name;
     RETURN QUERY
     SELECT w.name, false, format('The new route lacks the nodes that project %s edits it between.',
         core.listing(array_agg(DISTINCT format('"%s"', f.label))))
-    FROM core.waiting_edits(rerouted) w JOIN store.line_change c ON c.id = w.change_id JOIN core.phase f ON f.id = c.phase_id
+    FROM core.waiting_edits(rerouted) w JOIN store.line_change c ON c.id = w.change_id JOIN core.phase f
+        ON f.id = c.phase_id
     WHERE w::text <> ALL (waited) GROUP BY w.name;
 END $$;
 COMMENT ON FUNCTION core.apply_gtfs IS
-    'Stores a feed''s changes of lines, with detours round roads that close later. Returns the lines that it has harmed.';
+    'Stores a feed''s changes of lines, with detours round roads that close later. Returns the lines that it has '
+    'harmed.';

@@ -73,7 +73,8 @@ BEGIN
     PERFORM core.take_turn();
     UPDATE store.gtfs_tie t SET (route_id, route, direction_id, variant, name, basis, overlap, stops)
         = (g.route_id, g.route, g.direction_id, g.variant, g.name, g.basis, g.overlap, g.stops)
-    FROM jsonb_populate_recordset(NULL::store.gtfs_tie, ties -> 'rows') g WHERE t.id = g.id AND t.feed = store_ties.feed;
+    FROM jsonb_populate_recordset(NULL::store.gtfs_tie, ties -> 'rows') g WHERE t.id = g.id
+        AND t.feed = store_ties.feed;
     INSERT INTO store.gtfs_tie (feed, route_id, route, direction_id, variant, name, basis, overlap, stops)
     SELECT store_ties.feed, g.route_id, g.route, g.direction_id, g.variant, g.name, g.basis, g.overlap, g.stops
     FROM jsonb_populate_recordset(NULL::store.gtfs_tie, ties -> 'rows') g WHERE g.id IS NULL;

@@ -77,7 +77,8 @@ RETURNS TABLE (i bigint, arrival double precision, departure double precision) L
     SELECT i, coalesce(trip.arrivals[i], t), coalesce(trip.departures[i], t)
     FROM stop, LATERAL (SELECT trip.departures[before] + (trip.arrivals[after] - trip.departures[before]) * coalesce(
         CASE WHEN trip.distances[i] BETWEEN trip.distances[before] AND trip.distances[after] THEN
-            (trip.distances[i] - trip.distances[before]) / nullif(trip.distances[after] - trip.distances[before], 0) END,
+            (trip.distances[i] - trip.distances[before]) / nullif(trip.distances[after] - trip.distances[before],
+                0) END,
         (along[i] - along[before]) / nullif(along[after] - along[before], 0),
         (i - before)::double precision / nullif(after - before, 0))) AS interpolated (t)
 $$;

@@ -3,6 +3,9 @@
 CREATE FUNCTION core.begin_gtfs() RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     PERFORM core.require('admin', 'import');
+    -- The default compression would take a quarter of the import's time.
+    PERFORM set_config(name, 'lz4', true) FROM pg_settings WHERE name = 'default_toast_compression'
+        AND 'lz4' = ANY (enumvals);
     PERFORM core.scratch('gtfs_' || name, 'line integer, ' || replace(columns, 'text', 'text COLLATE "C"'))
     FROM (VALUES
         ('agency', 'agency_id text, agency_name text, other jsonb'),
@@ -15,8 +18,8 @@ BEGIN
         ('trips', 'trip_id text, route_id text, service_id text, direction_id smallint, shape_id text, other jsonb'),
         ('frequencies', 'trip_id text, start_time integer, end_time integer, headway_secs integer, other jsonb'),
         ('shapes', 'shape_id text, shape_pt_sequence bigint, shape_pt_lat float8, shape_pt_lon float8'),
-        ('stop_times', 'trip_id text, stop_sequence bigint, stop_id text, arrival_time integer, departure_time integer, '
-            'pickup_type smallint, drop_off_type smallint, shape_dist_traveled real'),
+        ('stop_times', 'trip_id text, stop_sequence bigint, stop_id text, arrival_time integer, '
+            'departure_time integer, pickup_type smallint, drop_off_type smallint, shape_dist_traveled real'),
         ('rows', 'file text, other jsonb'),
         ('faults', 'file text, id text, problem text')
     ) AS stage (name, columns);
@@ -33,12 +36,14 @@ BEGIN
 END $$;
 COMMENT ON FUNCTION core.fault_gtfs_rows IS 'Lists the staged rows r that meet a condition. Problem is an expression.';
 
-CREATE FUNCTION core.check_gtfs_tables() RETURNS void LANGUAGE plpgsql AS $body$
+CREATE FUNCTION core.check_gtfs_tables() RETURNS void LANGUAGE plpgsql SET default_statistics_target = 10 AS $body$
 BEGIN
     UPDATE gtfs_agency SET agency_id = '' WHERE agency_id IS NULL;
-    ANALYZE gtfs_routes, gtfs_stops, gtfs_trips, gtfs_calendar, gtfs_calendar_dates, gtfs_frequencies;
+    ANALYZE gtfs_routes, gtfs_stops, gtfs_trips, gtfs_calendar, gtfs_calendar_dates, gtfs_frequencies,
+        gtfs_stop_times (trip_id, stop_id), gtfs_shapes (shape_id);
     PERFORM core.fault_gtfs_rows(file, split_part(key, ',', 1),
-        format('line IN (SELECT unnest((array_agg(line ORDER BY line))[2:]) FROM %I GROUP BY %s)', 'gtfs_' || file, key),
+        format('line IN (SELECT unnest((array_agg(line ORDER BY line))[2:]) FROM %I GROUP BY %s)', 'gtfs_'
+            || file, key),
         quote_literal(format('An earlier row has this %s.', replace(key, ',', ' and'))), true)
     FROM (VALUES ('agency', 'agency_id'), ('routes', 'route_id'), ('stops', 'stop_id'), ('trips', 'trip_id'),
         ('calendar', 'service_id'), ('calendar_dates', 'service_id, date'), ('frequencies', 'trip_id, start_time')
@@ -60,7 +65,8 @@ BEGIN
             $$format('shapes.txt lacks the shape "%s", or has one point of it.', shape_id)$$, false),
         ('frequencies', 'trip_id', 'NOT EXISTS (SELECT FROM gtfs_trips o WHERE o.trip_id = r.trip_id)',
             $$'The feed has no such trip.'$$, true),
-        ('frequencies', 'trip_id', 'end_time <= start_time', $$'It does not end after it starts, so it gives no trip.'$$,
+        ('frequencies', 'trip_id', 'end_time <= start_time',
+            $$'It does not end after it starts, so it gives no trip.'$$,
             false),
         ('frequencies', 'trip_id', 'EXISTS (SELECT FROM gtfs_frequencies o WHERE o.trip_id = r.trip_id '
             'AND o.start_time < r.start_time AND o.end_time > r.start_time)',
@@ -96,11 +102,13 @@ BEGIN
         array_agg(shape_dist_traveled) FILTER (WHERE own) AS distances,
         array_agg((pickup_type = 1 AND drop_off_type = 1) IS TRUE) FILTER (WHERE own) AS passed
     FROM (
-        SELECT *, coalesce(arrival_time, departure_time) AS arrival, coalesce(departure_time, arrival_time) AS departure,
+        SELECT *, coalesce(arrival_time, departure_time) AS arrival,
+            coalesce(departure_time, arrival_time) AS departure,
             stop_sequence IS DISTINCT FROM lag(stop_sequence) OVER earlier AS own,
             max(coalesce(departure_time, arrival_time)) OVER earlier AS latest
         FROM gtfs_stop_times
-        WINDOW earlier AS (PARTITION BY trip_id ORDER BY stop_sequence, line ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
+        WINDOW earlier AS (PARTITION BY trip_id ORDER BY stop_sequence, line ROWS BETWEEN UNBOUNDED PRECEDING
+            AND 1 PRECEDING)
         ORDER BY trip_id, stop_sequence, line
     ) visit
     GROUP BY trip_id ORDER BY trip_id;
@@ -119,50 +127,49 @@ BEGIN
             WHEN cardinality(r.stops) = 1 THEN 'The trip has one stop, so it counts in no headway.'
             WHEN array_remove(r.departures, NULL) = '{}' THEN 'The trip has no times.'
             WHEN r.departures[1] IS NULL
-                THEN 'The trip''s first stop has no time. Its first time gives its period, and it counts in no run time.'
+                THEN 'The trip''s first stop has no time. It counts by its first time, and in no run time.'
             WHEN r.arrivals[cardinality(r.stops)] IS NULL
                 THEN 'The trip''s last stop has no time, so it counts in no run time.' END) AS found (problem)
     WHERE problem IS NOT NULL;
 END $$;
-COMMENT ON FUNCTION core.stage_gtfs_runs IS 'Gathers each trip''s stop times into table gtfs_runs, and lists their faults.';
+COMMENT ON FUNCTION core.stage_gtfs_runs IS
+    'Gathers each trip''s stop times into table gtfs_runs, and lists their faults.';
 
 CREATE FUNCTION core.store_gtfs_trips(feed integer) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
-    WITH trip AS MATERIALIZED (
-        SELECT t.*, r.stops, r.passed, r.sequences, r.arrivals, r.departures, r.pickup_types, r.drop_off_types,
-            r.distances, r.backwards, CASE WHEN cardinality(r.stops) > 1 THEN dense_rank() OVER (
-                ORDER BY cardinality(r.stops) > 1 DESC NULLS LAST, t.route_id, t.direction_id, r.stops, r.passed) END
-                AS pattern
-        FROM gtfs_trips t LEFT JOIN gtfs_runs r USING (trip_id)
+    WITH found AS MATERIALIZED (
+        SELECT row_number() OVER (ORDER BY t.route_id, t.direction_id, r.stops, r.passed) AS pattern, t.route_id,
+            t.direction_id, r.stops, r.passed, array_agg(t.trip_id) AS trips, array_agg(t.shape_id) AS shapes
+        FROM gtfs_trips t JOIN gtfs_runs r USING (trip_id) WHERE cardinality(r.stops) > 1
+        GROUP BY t.route_id, t.direction_id, r.stops, r.passed
     ), stored AS (
-        INSERT INTO store.gtfs_trip (feed_id, trip_id, route_id, service_id, direction_id, shape_id, pattern, start_time,
+        INSERT INTO store.gtfs_trip (feed_id, trip_id, route_id, service_id, direction_id, shape_id, pattern,
+            start_time,
             seconds, sequences, arrivals, departures, pickup_types, drop_off_types, distances, line, other)
-        SELECT feed, trip_id, route_id, service_id, direction_id, shape_id, pattern, (array_remove(departures, NULL))[1],
+        SELECT feed, trip_id, route_id, service_id, direction_id, shape_id, pattern,
+            (array_remove(departures, NULL))[1],
             CASE WHEN backwards IS NULL THEN arrivals[cardinality(arrivals)] - departures[1] END,
             sequences, arrivals, departures, pickup_types, drop_off_types, distances, line, other
-        FROM trip
+        FROM gtfs_trips LEFT JOIN gtfs_runs USING (trip_id)
+        LEFT JOIN (SELECT pattern, unnest(trips) AS trip_id FROM found) own USING (trip_id)
+    ), step AS (
+        SELECT p.pattern, u.i, core.stop_place(s.stop_lon, s.stop_lat)::geography AS place
+        FROM found p CROSS JOIN unnest(p.stops) WITH ORDINALITY AS u (stop_id, i) JOIN gtfs_stops s USING (stop_id)
+    ), running AS (
+        SELECT pattern, i, sum(metres) OVER (PARTITION BY pattern ORDER BY i) AS metres FROM (
+            SELECT pattern, i, coalesce(ST_Distance(place, lag(place) OVER (PARTITION BY pattern ORDER BY i), false), 0)
+            FROM step) AS hop (pattern, i, metres)
     )
     INSERT INTO store.gtfs_pattern (feed_id, pattern, route_id, direction_id, shape_id, stops, passed, along)
-    SELECT feed, pattern, route_id, direction_id, mode() WITHIN GROUP (ORDER BY shape_id), stops, passed, '{}'
-    FROM trip WHERE pattern IS NOT NULL GROUP BY pattern, route_id, direction_id, stops, passed;
-
-    WITH step AS (
-        SELECT p.pattern, u.i, coalesce(ST_DistanceSphere(s.place, lag(s.place) OVER (PARTITION BY p.pattern ORDER BY u.i)),
-            0) AS metres
-        FROM store.gtfs_pattern p CROSS JOIN unnest(p.stops) WITH ORDINALITY AS u (stop_id, i)
-        JOIN (SELECT stop_id, core.stop_place(stop_lon, stop_lat) AS place FROM gtfs_stops) s
-            ON s.stop_id = u.stop_id COLLATE "C"
-        WHERE p.feed_id = feed
-    )
-    UPDATE store.gtfs_pattern p SET along = summed.along FROM (
-        SELECT pattern, array_agg(metres ORDER BY i) AS along
-        FROM (SELECT pattern, i, sum(metres) OVER (PARTITION BY pattern ORDER BY i) AS metres FROM step) running
-        GROUP BY pattern) summed
-    WHERE (p.feed_id, p.pattern) = (feed, summed.pattern);
+    SELECT feed, pattern, route_id, direction_id, (SELECT mode() WITHIN GROUP (ORDER BY id) FROM unnest(shapes) AS id),
+        stops, passed, along
+    FROM found JOIN (SELECT pattern, array_agg(metres ORDER BY i) AS along FROM running
+        GROUP BY 1) summed USING (pattern);
 END $$;
 COMMENT ON FUNCTION core.store_gtfs_trips IS 'Stores the staged trips, and the patterns that they make.';
 
-CREATE FUNCTION core.stop_place(lon double precision, lat double precision) RETURNS geometry LANGUAGE sql IMMUTABLE AS $$
+CREATE FUNCTION core.stop_place(lon double precision, lat double precision) RETURNS geometry
+    LANGUAGE sql IMMUTABLE AS $$
     SELECT CASE WHEN (lon, lat) <> (0, 0) THEN ST_Point(lon, lat, 4326) END
 $$;
 COMMENT ON FUNCTION core.stop_place IS 'A stop''s point. Feeds put a stop whose place they lack at 0, 0.';
@@ -196,7 +203,8 @@ BEGIN
             SELECT service_id, start_date, end_date FROM gtfs_calendar
             WHERE monday OR tuesday OR wednesday OR thursday OR friday OR saturday OR sunday
             UNION ALL SELECT service_id, date, date FROM gtfs_calendar_dates WHERE exception_type = 1
-        ) AS run (service_id, first, last) WHERE service_id IN (SELECT service_id FROM gtfs_trips)) AS days (first, last)
+        ) AS run (service_id, first, last) WHERE service_id IN (SELECT service_id FROM gtfs_trips)) AS days (first,
+            last)
     LEFT JOIN core.gtfs_feed f ON lower(f.name) = lower(name) GROUP BY days.first, days.last
     RETURNING * INTO feed;
 
@@ -204,7 +212,8 @@ BEGIN
     INSERT INTO store.gtfs_route
     SELECT feed.id, route_id, agency_id, route_short_name, route_long_name, route_type, line, other FROM gtfs_routes;
     INSERT INTO store.gtfs_stop
-    SELECT feed.id, stop_id, stop_name, parent_station, core.stop_place(stop_lon, stop_lat), line, other FROM gtfs_stops;
+    SELECT feed.id, stop_id, stop_name, parent_station, core.stop_place(stop_lon, stop_lat), line, other
+        FROM gtfs_stops;
     INSERT INTO store.gtfs_calendar
     SELECT feed.id, service_id, monday, tuesday, wednesday, thursday, friday, saturday, sunday, start_date, end_date,
         line, other FROM gtfs_calendar;
@@ -213,8 +222,9 @@ BEGIN
     INSERT INTO store.gtfs_frequency
     SELECT feed.id, trip_id, start_time, end_time, headway_secs, line, other FROM gtfs_frequencies;
     INSERT INTO store.gtfs_shape
-    SELECT feed.id, shape_id, ST_MakeLine(ST_Point(shape_pt_lon, shape_pt_lat, 4326) ORDER BY shape_pt_sequence, line)
-    FROM gtfs_shapes GROUP BY shape_id HAVING count(*) > 1;
+    SELECT feed.id, shape_id, ST_MakeLine(ST_Point(shape_pt_lon, shape_pt_lat, 4326))
+    FROM (SELECT * FROM gtfs_shapes ORDER BY shape_id, shape_pt_sequence, line) point
+        GROUP BY shape_id HAVING count(*) > 1;
     INSERT INTO store.gtfs_row SELECT feed.id, file, line, other FROM gtfs_rows;
     INSERT INTO store.gtfs_fault SELECT feed.id, file, line, id, problem FROM gtfs_faults ORDER BY file, line;
     PERFORM core.store_gtfs_trips(feed.id);

@@ -7,7 +7,8 @@ BEGIN
     PERFORM core.take_turn();
     DELETE FROM store.gtfs_match WHERE feed = coded.name;
     INSERT INTO store.gtfs_match (feed, version, edit_id, report, geom, shape, gaps)
-    SELECT coded.name, coded.version, (SELECT edit_id FROM cache.turn), m.report, ST_SetSRID(m.geom::geometry, core.srid()),
+    SELECT coded.name, coded.version, (SELECT edit_id FROM cache.turn), m.report,
+        ST_SetSRID(m.geom::geometry, core.srid()),
         ST_SetSRID(m.shape::geometry, core.srid()), ST_SetSRID(m.gaps::geometry, core.srid())
     FROM jsonb_to_recordset(matches -> 'rows') AS m (report jsonb, geom text, shape text, gaps text);
 END $$;
@@ -27,5 +28,6 @@ BEGIN
             round(core.feet(gap.geom) / 5280, 2) AS miles, gap.geom::geometry(LineString, %1$s)
         FROM net.gtfs_match m JOIN store.gtfs_match whole USING (id), ST_Dump(whole.gaps) gap$views$, core.srid());
 END $$;
-COMMENT ON VIEW net.gtfs_match IS 'Each line''s score and lengths, with its course on the network and in the feed (shape).';
+COMMENT ON VIEW net.gtfs_match IS
+    'Each line''s score and lengths, with its course on the network and in the feed (shape).';
 COMMENT ON VIEW net.gtfs_gap IS 'The places where a route runs and the network has no street that takes it along.';

@@ -16,7 +16,8 @@ SELECT p.name AS period, p.number, core.clock_span(w.counts) AS counts,
     core.clock_span(coalesce(w.runs, w.counts)) AS runs
 FROM jsonb_to_recordset(core.profile('gtfs', 'windows')) AS w (period text, counts jsonb, runs jsonb)
 JOIN net.period p ON p.name = w.period;
-COMMENT ON VIEW core.gtfs_window IS 'The hours in which each period''s trips are counted, and those that it stands for.';
+COMMENT ON VIEW core.gtfs_window IS
+    'The hours in which each period''s trips are counted, and those that it stands for.';
 
 CREATE TYPE core.departure AS (trip_id text, route_id text, direction_id smallint, pattern integer,
     departure_time integer, seconds integer, period text, period_minutes numeric);
@@ -48,7 +49,8 @@ $$;
 COMMENT ON FUNCTION core.feed_service IS 'A day''s service by route and direction, or by pattern too.';
 
 CREATE VIEW net.gtfs_departure AS
-SELECT f.name AS feed, f.version, d.trip_id, d.route_id, d.direction_id, d.pattern, d.departure_time, d.seconds, d.period
+SELECT f.name AS feed, f.version, d.trip_id, d.route_id, d.direction_id, d.pattern, d.departure_time, d.seconds,
+    d.period
 FROM core.gtfs_feed f, core.departures(f.id, f.service_date) d;
 COMMENT ON VIEW net.gtfs_departure IS 'Every trip of each feed''s day. Period is null outside the profile''s windows.';
 

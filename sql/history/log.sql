@@ -61,7 +61,8 @@ SELECT r.id, r.edit_id, CASE r.table_name WHEN 'phase' THEN (v.row ->> 'id')::in
         - '{id,code,name,origin,dropped,project_id,phase_id,scenario_id,parent_id,geom,profile}'::text[] AS vals
 FROM store.row_change r, LATERAL (SELECT coalesce(r.after, r.before)) AS v (row)
 WHERE r.table_name NOT IN ('revived', 'gtfs_coding')
-    AND (r.table_name <> 'gtfs_tie' OR v.row ->> 'basis' = 'coder' AND core.differences(r.before, r.after) ? 'stops' IS NOT TRUE);
+    AND (r.table_name <> 'gtfs_tie' OR v.row ->> 'basis' = 'coder'
+        AND core.differences(r.before, r.after) ? 'stops' IS NOT TRUE);
 COMMENT ON VIEW core.described_row IS 'Changes of projects, scenarios and plain tables, in a coder''s terms.';
 
 CREATE VIEW net.log AS

@@ -81,13 +81,27 @@ COMMENT ON FUNCTION core.station_node IS
     'The node of a station, lot or centroid, which is made unless the network has it.';
 
 CREATE FUNCTION core.nearest_node(editor core.editor, place geometry, zone boolean) RETURNS integer
-LANGUAGE sql STABLE AS $$
-    SELECT d.n FROM core.nodes(editor.year, editor.scenario) d, core.zones z
-    WHERE d.geom IS NOT NULL AND CASE WHEN zone THEN d.n <= z.last_internal
-        ELSE d.presence <> 'transit' AND d.n > coalesce(z.last, 0)
-            AND d.n NOT IN (SELECT t.n FROM core.node_types(editor.year, editor.scenario) t) END
-    ORDER BY ST_Distance(d.geom, place), d.n LIMIT 1
-$$;
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    zones core.zones := (SELECT z FROM core.zones z);
+    typed int4multirange := (SELECT coalesce(range_agg(int4range(r.first, r.last, '[]')), '{}') FROM net.node_range r
+        WHERE NOT r.reserved AND r.type <> 'highway');
+    most integer;
+    result integer;
+BEGIN
+    -- The index gives the nearest few, and one of those nearly always serves.
+    FOREACH most IN ARRAY '{100,NULL}'::integer[] LOOP
+        SELECT near.n INTO result
+        FROM (SELECT * FROM cache.node c WHERE c.geom IS NOT NULL ORDER BY c.geom <-> place LIMIT most) near
+        WHERE CASE WHEN zone THEN near.n <= zones.last_internal
+                ELSE near.presence <> 'transit' AND near.n > coalesce(zones.last, 0) AND NOT typed @> near.n END
+            AND (SELECT true FROM core.nodes(editor.year, editor.scenario) d
+                WHERE (d.n, d.version) = (near.n, near.version) LIMIT 1)
+        ORDER BY near.geom <-> place, near.n LIMIT 1;
+        EXIT WHEN FOUND;
+    END LOOP;
+    RETURN result;
+END $$;
 COMMENT ON FUNCTION core.nearest_node IS 'The internal zone, or else the highway node, nearest to a point.';
 
 CREATE FUNCTION core.station_links(fields jsonb) RETURNS TABLE (a integer, b integer, vals jsonb)

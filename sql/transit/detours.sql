@@ -182,9 +182,8 @@ END $$;
 COMMENT ON FUNCTION core.moved_lines IS
     'The lines with service that take this edit''s detours, each as in the first year in which it does.';
 
-CREATE FUNCTION net.reroute_lines() RETURNS SETOF core.moved_line LANGUAGE plpgsql AS $$
+CREATE FUNCTION core.add_needed_detours(editor core.editor) RETURNS cache.known_gap[] LANGUAGE plpgsql AS $$
 DECLARE
-    editor core.editor := core.editor();
     gaps cache.known_gap[];
     broken record;
     stored boolean;
@@ -193,10 +192,7 @@ BEGIN
     -- A later project may close the detour's own road, and that takes another round.
     FOR round IN 1 .. 20 LOOP
         gaps := ARRAY(SELECT g FROM core.new_gaps() g WHERE g.scenario_id = editor.scenario_id);
-        IF gaps = '{}' THEN
-            RETURN QUERY SELECT * FROM core.moved_lines(editor);
-            RETURN;
-        END IF;
+        EXIT WHEN gaps = '{}';
         stored := false;
         last_id := (SELECT coalesce(max(id), 0) FROM store.detour);
         FOR broken IN
@@ -223,12 +219,23 @@ BEGIN
         EXIT WHEN NOT stored;
         PERFORM core.settle(editor.scenario_id);
     END LOOP;
+    RETURN gaps;
+END $$;
+COMMENT ON FUNCTION core.add_needed_detours IS
+    'Stores detours round the gaps that this transaction has opened, and returns the gaps that are left.';
+
+CREATE FUNCTION net.reroute_lines() RETURNS SETOF core.moved_line LANGUAGE plpgsql AS $$
+DECLARE
+    editor core.editor := core.editor();
+    gaps cache.known_gap[] := core.add_needed_detours(editor);
+BEGIN
     PERFORM core.refuse(
         format('No path that buses may use takes transit lines %s round %s.',
             string_agg(DISTINCT format('"%s"', g.name), ', '),
             core.listing(array_agg(DISTINCT format('%s-%s in %s', g.a, g.b, lower(g.years))))),
         'Build the road that replaces it first, or shorten, reroute or retire the lines.')
-    FROM unnest(gaps) g;
+    FROM unnest(gaps) g HAVING count(*) > 0;
+    RETURN QUERY SELECT * FROM core.moved_lines(editor);
 END $$;
 COMMENT ON FUNCTION net.reroute_lines IS
     'Gives the checked-out project detours for every line that this transaction has broken, in every year, and reports the lines moved.';

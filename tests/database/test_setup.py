@@ -77,6 +77,20 @@ def test_an_upgrade_makes_the_views_again_and_keeps_everything(town):
         assert (everything(db, 2030), everything(db, 2030, "plan@r"), netdb.log(db)) == before
 
 
+def test_a_database_from_before_gtfs_gains_its_tables_and_profile_keys(town):
+    before, profile = everything(town, 2025), netdb.show_profile(town)
+    added = town.value(
+        "SELECT string_agg('store.' || tablename, ',') FROM pg_tables WHERE tablename ~ '^(gtfs|station)_'"
+    )
+    town.rows(
+        f"""DROP TABLE {added} CASCADE; UPDATE store.alembic_version SET version_num = '0002';
+        UPDATE store.setting SET profile = profile - 'gtfs' #- '{{lines,pt_keywords}}'"""
+    )
+    netdb.upgrade()
+    with netdb.connect() as db:
+        assert (everything(db, 2025), netdb.show_profile(db), netdb.list_gtfs(db)) == (before, profile, [])
+
+
 @pytest.mark.parametrize("source", ["net.link", "net.links(2030)"])
 def test_an_upgrade_does_not_drop_a_users_own_view(town, source):
     town.rows(f"CREATE VIEW public.wide AS SELECT a, b FROM {source} WHERE amlane = 2")
