@@ -10,10 +10,11 @@ SELECT l.name COLLATE "C" AS name, l.period, array_agg(k.keyword) AS keywords
 FROM (SELECT upper(jsonb_array_elements_text(core.profile('lines', 'pt_keywords')))) AS k (keyword),
     core.spans('line', net.year(), net.scenario()) s JOIN cache.line l USING (version)
 WHERE l.vals ? k.keyword AND (
-    SELECT true FROM store.line_change c WHERE c.id = ANY (s.changes) AND c.import_id IS NOT NULL AND c.vals ? k.keyword
+    SELECT true FROM store.line_change c WHERE c.id = ANY (s.changes) AND c.vals ? k.keyword
+        AND c.edit_id NOT IN (SELECT r.edit_id FROM store.row_change r WHERE r.table_name = 'gtfs_coding')
     LIMIT 1) IS NULL
 GROUP BY 1, 2;
-COMMENT ON VIEW core.pt_only_keyword IS 'The coded keywords that only PT knows. Imported ones are written as they came.';
+COMMENT ON VIEW core.pt_only_keyword IS 'The keywords that a feed gave a line, and that only PT knows.';
 
 CREATE VIEW core.trnbuild_period AS
 SELECT l.name, l.period, l.period_number, l.vals - coalesce(pt.keywords, '{}') AS vals, l.nodes, l.node_keywords,
