@@ -144,6 +144,12 @@ from .assignment.results import Assignment as Assignment, Unassigned as Unassign
 from .solver.progress import Progress as Progress
 from .checks import check as check
 
+# The highway build
+
+# Turns, counts and validation
+
+# Runs and batches
+
 # Project tables and project files
 from .imports.boundaries import (
     ImportedBoundaries as ImportedBoundaries,

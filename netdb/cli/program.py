@@ -30,7 +30,21 @@ MODULES = (
         "scenarios",
         "export",
     ),
-    *("stations", "gtfs", "assign", "check", "history", "exchange", "qgis", "settings"),
+    *(
+        "stations",
+        "gtfs",
+        "highway_build",
+        "turns",
+        "assign",
+        "toll_setting",
+        "runs",
+        "validation",
+        "check",
+        "history",
+        "exchange",
+        "qgis",
+        "settings",
+    ),
 )
 CLOSED_PIPE = 141  # as for any program whose reader has gone; 1 would say that nothing was changed
 FLAGS = ("--dry-run", "--yes", "-y")

@@ -138,6 +138,22 @@ class VehicleClass(Section):
     pce: PositiveFloat = 1
 
 
+class TwoStep(Section):
+    periods: list[Word] = []
+    last: list[str] = []
+
+
+class TollSetting(Section):
+    """Rates are cents a mile. A step is an excess of V/C, and the rise that it calls for."""
+
+    target: PositiveFloat = 0.95
+    first_group: PositiveInt = 1
+    start: dict[Word, NonNegativeFloat] = {}
+    steps: Annotated[list[tuple[NonNegativeFloat, PositiveFloat]], Field(min_length=1)] = [(0, 10)]
+    cap: PositiveFloat = 1000
+    rounds: PositiveInt = 100
+
+
 class Assignment(Section):
     method: Literal["tables", "columns"] = "columns"
     connector: Connector | None = None
@@ -146,6 +162,9 @@ class Assignment(Section):
     bpr_b: NonNegativeFloat = 0.15
     bpr_power: NonNegativeFloat = 4
     distance_weight: NonNegativeFloat = 0
+    two_step: TwoStep = TwoStep()
+    toll_setting: TollSetting = TollSetting()
+    volume_groups: list[PositiveFloat] = [5000, 10000, 15000, 20000, 30000, 50000]
 
 
 class Profile(Section):

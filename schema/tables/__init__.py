@@ -1,6 +1,17 @@
 """Every table of schema `store`, declared once. A test holds the migrations to these."""
 
-from . import changes, gtfs, history, identities, plan, reference, runs
+from . import changes, counts, gtfs, highway_build, history, identities, plan, reference, runs
 from .columns import metadata
 
-__all__ = ["changes", "gtfs", "history", "identities", "metadata", "plan", "reference", "runs"]
+__all__ = [
+    "changes",
+    "counts",
+    "gtfs",
+    "highway_build",
+    "history",
+    "identities",
+    "metadata",
+    "plan",
+    "reference",
+    "runs",
+]

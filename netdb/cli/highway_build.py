@@ -1,0 +1,1 @@
+"""netdb toll and zone."""

@@ -1,0 +1,1 @@
+"""netdb run and batch."""

@@ -1,0 +1,1 @@
+"""netdb import counts, and netdb validate."""

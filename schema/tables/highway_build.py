@@ -1,0 +1,1 @@
+"""What the highway build needs."""
