@@ -147,6 +147,13 @@ from .checks import check as check
 # The highway build
 
 # Turns, counts and validation
+from .edits.turns import (
+    ban_turn as ban_turn,
+    list_turns as list_turns,
+    remove_turn as remove_turn,
+    set_turn as set_turn,
+)
+from .imports.turns import ImportedTurns as ImportedTurns, import_turns as import_turns
 
 # Runs and batches
 
