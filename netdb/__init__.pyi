@@ -154,6 +154,9 @@ from .edits.turns import (
     set_turn as set_turn,
 )
 from .imports.turns import ImportedTurns as ImportedTurns, import_turns as import_turns
+from .imports.counts import ImportedCounts as ImportedCounts, import_counts as import_counts
+from .validation.report import Validation as Validation, validate as validate
+from .validation.plot import plot_validation as plot_validation
 
 # Runs and batches
 

@@ -1,10 +1,14 @@
-"""Finds a column that agencies call by several names."""
+"""Finds and reads a column that agencies call by several names."""
 
 from collections.abc import Collection, Mapping, Sequence
+from decimal import Decimal
 
 from netdb.errors import NetdbError, some
 from netdb.imports.columns import need_column
-from netdb.readers.table import Column, Table
+from netdb.readers.columns import require_numbers
+from netdb.readers.table import Column, Table, shown
+
+_YES, _NO = ("true", "t", "yes", "y", "1"), ("false", "f", "no", "n", "0", "")
 
 
 def checked_map(mapping: Mapping[str, str] | None, targets: Collection[str]) -> dict[str, str]:
@@ -37,3 +41,17 @@ def find_spelled(table: Table, spellings: Sequence[str], mapping: Mapping[str, s
 
 def need_spelled(table: Table, spellings: Sequence[str], mapping: Mapping[str, str]) -> Column:
     return find_spelled(table, spellings, mapping) or need_column(table, spellings[0])
+
+
+def numbers_in(table: Table, column: Column, decimal: str | None) -> list[Decimal | None]:
+    require_numbers(table, [column.name], decimal)
+    return [None if value is None else Decimal(value) for value in column.values]
+
+
+def yes_or_no(table: Table, column: Column) -> list[bool]:
+    """A blank is a no."""
+    words = [(value or "").strip().lower() for value in column.values]
+    for row, word in enumerate(words):
+        if word not in _YES + _NO:
+            raise NetdbError(f"{table.place(row)}: {column.name} is {shown(word)}.", "Give true or false.")
+    return [word in _YES for word in words]

@@ -4,16 +4,14 @@ import json
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from pathlib import Path
 
 from netdb.arguments import several
 from netdb.database import Database
 from netdb.errors import NetdbError, some
 from netdb.imports.columns import whole_numbers
-from netdb.imports.spellings import checked_map, find_spelled, need_spelled
+from netdb.imports.spellings import checked_map, find_spelled, need_spelled, numbers_in, yes_or_no
 from netdb.imports.summary import log_notes
-from netdb.readers.columns import require_numbers
 from netdb.readers.table import Table, shown
 from netdb.readers.tables import read_table
 from netdb.readers.turn_penalties import read_turn_penalties
@@ -24,7 +22,6 @@ PROHIBITED = ("prohibited", "banned")
 PERIODS = ("periods", "period")
 SET = ("set",)
 COLUMNS = (*NODES, MINUTES, PROHIBITED, PERIODS, SET)
-_YES, _NO = ("true", "t", "yes", "y", "1"), ("false", "f", "no", "n", "0", "")
 
 
 @dataclass(frozen=True)
@@ -88,21 +85,16 @@ def _minutes(table: Table, mapping: Mapping[str, str], decimal: str | None) -> l
     """None for a prohibition."""
     flags = find_spelled(table, PROHIBITED, mapping)
     column = find_spelled(table, MINUTES, mapping) if flags else need_spelled(table, MINUTES, mapping)
-    if column:
-        require_numbers(table, [column.name], decimal)
-        column = table.find(column.name)
+    penalties = numbers_in(table, column, decimal) if column else [None] * len(table)
+    bans = yes_or_no(table, flags) if flags else [False] * len(table)
     result: list[str | None] = []
-    for row in range(len(table)):
-        value = column.values[row] if column else None
-        flag = (flags.values[row] or "").strip().lower() if flags else ""
-        if flag not in _YES + _NO:
-            raise NetdbError(f"{table.place(row)}: PROHIBITED is {shown(flag)}.", "Give true or false.")
-        if flag in _YES and value and Decimal(value) > 0:
+    for row, (value, banned) in enumerate(zip(penalties, bans, strict=True)):
+        if banned and value and value > 0:
             raise NetdbError(f"{table.place(row)}: the turn is prohibited, and has a penalty too.", "Clear one.")
-        if flag in _YES or (value and Decimal(value) == -1):
+        if banned or value == -1:
             result.append(None)
-        elif value and 0 <= Decimal(value) <= 10**6:
-            result.append(value)
+        elif value is not None and 0 <= value <= 10**6:
+            result.append(str(value))
         else:
             raise NetdbError(
                 f"{table.place(row)}: the penalty is {shown(value) if value else 'empty'}.",

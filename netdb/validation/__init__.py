@@ -1,0 +1,1 @@
+"""Compares a run's volumes with traffic counts."""
