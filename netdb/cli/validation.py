@@ -105,11 +105,11 @@ def validate(
 
 def _report(fit: "netdb.Validation") -> str:
     parts = [
-        f"Run {fit.run} against the {fit.period} counts of {fit.counts_year}. "
+        f"Run {fit.run} against the counts of {fit.counts_year}, period {fit.period}. "
         f"GEH takes {100 * fit.hour_share:g}% of the traffic as an hour's.",
         table([_brief(fit.overall, "") | {"R2": fit.overall["r_squared"], "VMT ratio": fit.overall["vmt_ratio"]}]),
     ]
-    for kind, heading in (("volume", "count from"), ("ftype", "facility type"), ("screenline", "screenline")):
+    for kind, heading in (("volume", "volume group"), ("ftype", "facility type"), ("screenline", "screenline")):
         if rows := fit.by(kind):
             parts.append(table([_brief(row, heading) for row in rows]))
     return "\n\n".join(parts)

@@ -1,6 +1,7 @@
 """Imports traffic counts."""
 
 import json
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -175,6 +176,7 @@ def _counts(
         if a == b:
             raise NetdbError(f"{table.place(row)}: A and B are both {a}.", "Give the two ends of the counted link.")
         station = (stations.values[row] or "").strip() if stations else ""
+        station = re.sub(r"^(\d+)\.0+$", r"\1", station)  # a DBF's numbers come with decimals
         yield _Count(row, a, b, period, totals[row], vehicles, station or None, codes[row] or None)
 
 

@@ -137,5 +137,7 @@ def _chosen_rows(
         raise NetdbError(f"{table.path.name} has no set {some(absent)}.", f"Its sets are {some(present)}.")
     if left := [number for number in numbers if number not in sets]:
         table.notes.append(f"{table.path.name}: set {some(sorted(set(left)))} was left out ({len(left):,} rows).")
-    periods = {number: db.call("core.turn_periods", several(names)) if names else [] for number, names in sets.items()}
+    periods: dict[int, list[str]] = {
+        number: db.call("core.turn_periods", several(names)) if names else [] for number, names in sets.items()
+    }
     return {row: periods[number] for row, number in enumerate(numbers) if number in periods}

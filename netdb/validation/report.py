@@ -76,7 +76,7 @@ def validate(
 def _no_counts(db: Database, chosen: Row) -> NetdbError:
     stored = db.rows("SELECT DISTINCT year || ' ' || period AS name FROM store.count ORDER BY 1")
     return NetdbError(
-        f"There are no {chosen['period']} counts of {chosen['counts_year']} to compare run {chosen['run']} with.",
+        f"Run {chosen['run']} needs counts of {chosen['counts_year']}, period {chosen['period']}, and there are none.",
         f"There are counts for {some([row['name'] for row in stored])}. Name their year with --counts-year, or "
         "validate a run of their period. If this run's trips are that period's, give --period."
         if stored

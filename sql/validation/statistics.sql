@@ -68,4 +68,4 @@ BEGIN
         FROM store.run r, net.validation(r.id) v WHERE v.by = 'screenline'$view$, core.srid());
 END $$;
 COMMENT ON VIEW net.run_screenline IS
-    'Each run''s screenline ratios, as a map layer. A screenline with no imported course is drawn as its counted links.';
+    'Each run''s screenline ratios, as a map layer. One with no imported course is drawn as its counted links.';

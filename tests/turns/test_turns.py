@@ -106,6 +106,8 @@ def test_turns_outlast_imports_that_split_their_links(town, tmp_path):
     roads += [(20002, 20050, 0.5, 4, 1, "Mill St"), (20050, 20005, 0.5, 4, 1, "Mill St")]
     x, y = NODES[20002]
     netdb.import_tables(town, *write(tmp_path, roads, NODES | {20050: (x, y - 2640)}), 2030)
+    netdb.import_tables(town, *write(tmp_path, ROADS[:-1]), 2025)
+    netdb.import_tables(town, *write(tmp_path), 2020)
     assert turns(town, 2025) == {RIGHT: None}
     assert turns(town, 2030) == {(20001, 20002, 20050): None}
 
