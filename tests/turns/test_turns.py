@@ -6,6 +6,11 @@ import netdb
 from tests.town import NODES, ROADS, everything, start, write
 
 RIGHT = (20001, 20002, 20005)
+MILL_ST_IN_TWO = (
+    [road for road in ROADS if road[:2] != (20002, 20005)]
+    + [(20002, 20050, 0.5, 4, 1, "Mill St"), (20050, 20005, 0.5, 4, 1, "Mill St")],
+    NODES | {20050: (NODES[20002][0], NODES[20002][1] - 2640)},
+)
 
 
 def turns(db, year, scenario="plan", period="AM"):
@@ -102,14 +107,22 @@ def test_a_turn_is_idle_while_its_link_is_gone_and_the_list_reads_back(town, cli
 def test_turns_outlast_imports_that_split_their_links(town, tmp_path):
     town.checkout("base")
     netdb.ban_turn(town, *RIGHT)
-    roads = [road for road in ROADS if road[:2] != (20002, 20005)]
-    roads += [(20002, 20050, 0.5, 4, 1, "Mill St"), (20050, 20005, 0.5, 4, 1, "Mill St")]
-    x, y = NODES[20002]
-    netdb.import_tables(town, *write(tmp_path, roads, NODES | {20050: (x, y - 2640)}), 2030)
+    netdb.import_tables(town, *write(tmp_path, *MILL_ST_IN_TWO), 2030)
     netdb.import_tables(town, *write(tmp_path, ROADS[:-1]), 2025)
-    netdb.import_tables(town, *write(tmp_path), 2020)
     assert turns(town, 2025) == {RIGHT: None}
     assert turns(town, 2030) == {(20001, 20002, 20050): None}
+
+
+def test_a_turn_can_be_replaced_after_an_earlier_year_makes_one_road_of_two(db, tmp_path):
+    netdb.import_tables(db, *write(tmp_path, *MILL_ST_IN_TWO), 2025)
+    start(db, "ban", 2030)
+    netdb.ban_turn(db, *(turn := (20001, 20002, 20050)))
+    netdb.import_tables(db, *write(tmp_path), 2020)
+    start(db, "lift", 2035)
+    netdb.set_turn(db, *turn, 2)
+    start(db, "free", 2040)
+    netdb.remove_turn(db, *turn)
+    assert [turns(db, year) for year in (2030, 2035, 2040)] == [{turn: None}, {turn: 2}, {}]
 
 
 def test_cubes_penalty_file_imports_by_set(town, cli, tmp_path):
