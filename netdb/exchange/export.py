@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from netdb.database import Database, Row
 from netdb.errors import NetdbError, some
-from netdb.exchange.model import LISTS, VERSION, Detour, ExistingNode, Place, ProjectFile
+from netdb.exchange.model import LISTS, VERSION, Detour, ExistingNode, Place, ProjectFile, Turn
 from netdb.exchange.text import MARK, to_text
 
 log = logging.getLogger("netdb")
@@ -59,6 +59,7 @@ def _contents(db: Database, project: str) -> ProjectFile:
         _with_effect(db.rows(f"SELECT * FROM core.project_{part}(%s::integer[])", [ids]))
         for part in ("splits", "node_changes", "station_changes", "link_changes", "line_changes", "detours")
     )
+    turns = _with_effect(db.rows("SELECT * FROM core.project_turn_changes(%s::integer[])", [ids]))
     document = {
         MARK: VERSION,
         **{key: head[key] for key in ("title", "sponsor", "study")},
@@ -74,6 +75,7 @@ def _contents(db: Database, project: str) -> ProjectFile:
         "links": [_link(row, found.get(row["id"], {})) for row in links],
         "lines": [_line(row, found.get(row["id"], {})) for row in lines],
         "detours": [{key: row[key] for key in Detour.model_fields} for row in detours],
+        "turns": [{key: row[key] for key in Turn.model_fields} for row in turns],
         "end": {},
     }
     try:

@@ -80,6 +80,7 @@ def _document(source: Source, code: str) -> dict[str, Any]:
         "stations": [_station(station) for station in project.stations],
         "lines": [_line(line) for line in project.lines],
         "detours": [detour.model_dump() for detour in project.detours],
+        "turns": [turn.model_dump() for turn in project.turns],
     }
     for name, entries in lists.items():
         for index, entry in enumerate(entries):

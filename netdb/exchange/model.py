@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 VERSION = 1
-LISTS = ("splits", "nodes", "stations", "links", "lines", "detours")
+LISTS = ("splits", "nodes", "stations", "links", "lines", "detours", "turns")
 STATION_NODES = ("stac", "staz", "stat", "stap", "stan1", "stan2", "stan3", "stan4")
 
 
@@ -212,6 +212,20 @@ class Detour(Section):
         return self
 
 
+class Turn(Section):
+    turn: Annotated[list[Node], Field(min_length=3, max_length=3)]
+    action: Literal["set", "ban", "remove"]
+    minutes: Number | None = None
+    periods: Annotated[list[Text], Field(min_length=1)] | None = None
+    phase: Text = ""
+
+    @model_validator(mode="after")
+    def _timed(self) -> Self:
+        if (self.action == "set") != (self.minutes is not None):
+            raise ValueError('needs minutes with action = "set", and only then')
+        return self
+
+
 class ProjectFile(Section):
     netdb_project_file: int
     id: Text
@@ -231,6 +245,7 @@ class ProjectFile(Section):
     links: list[LinkChange] = []
     lines: list[LineChange] = []
     detours: list[Detour] = []
+    turns: list[Turn] = []
     end: Section
 
     @property
@@ -256,6 +271,8 @@ class ProjectFile(Section):
             yield station.node, ("stations", index)
         for index, detour in enumerate(self.detours):
             yield from ((n, ("detours", index)) for n in (*detour.run, *detour.instead))
+        for index, turn in enumerate(self.turns):
+            yield from ((n, ("turns", index)) for n in turn.turn)
         for index, link in enumerate(self.links):
             yield from ((n, ("links", index)) for n in link.link)
         for index, line in enumerate(self.lines):

@@ -156,10 +156,10 @@ CREATE FUNCTION core.project_node_changes(phase_ids integer[]) RETURNS TABLE (
     FROM store.node_change c JOIN store.phase f ON f.id = c.phase_id
     WHERE c.phase_id = ANY (phase_ids) AND c.ended_by IS NULL
         AND (c.presence IS NOT NULL OR c.moves OR c.vals = '{}'
-            OR c.vals - '@station' <> core.station_keys(core.station_values(c.vals)))
+            OR EXISTS (SELECT FROM jsonb_object_keys(c.vals) AS key WHERE key !~ '^@(station$|station\.|turn\.)'))
     ORDER BY c.id
 $$;
-COMMENT ON FUNCTION core.project_node_changes IS 'What these phases say of nodes, apart from their stations.';
+COMMENT ON FUNCTION core.project_node_changes IS 'What these phases say of nodes, apart from their stations and turns.';
 
 CREATE FUNCTION core.project_line_changes(phase_ids integer[]) RETURNS TABLE (
     id integer, phase text, name text, period text, action text, vals jsonb, nodes integer[], node_keywords jsonb,
@@ -198,7 +198,7 @@ CREATE FUNCTION core.unsendable(phase_ids integer[]) RETURNS text[] LANGUAGE sql
             AND c.kind NOT IN ('link', 'split', 'node', 'line', 'detour')
         UNION
         SELECT format('a %s''s "%s"', v.kind, key) FROM valued v, jsonb_object_keys(v.vals) AS key
-        WHERE key LIKE '@%' AND NOT (v.kind = 'node' AND key LIKE '@station.%')
+        WHERE key LIKE '@%' AND NOT (v.kind = 'node' AND key ~ '^@(station|turn)\.')
         UNION
         SELECT format('what an import says of node %s', n) FROM node
         WHERE presence NOT IN ('listed', 'linked', 'transit') OR presence = 'transit' AND NOT vals ? '@xy' OR moves
