@@ -10,7 +10,7 @@ from numba.typed import List
 
 from netdb.solver.arrays import Floats, Integers, LinkList, Records
 from netdb.solver.bush import ARC, add_link_flows, unpack
-from netdb.solver.compiling import kernel
+from netdb.solver.compiling import kernel, subroutine
 from netdb.solver.graph import Graph
 from netdb.solver.rebuilding import add_shortcuts, order_keys, pack_arcs
 from netdb.solver.shortest_paths import shortest_paths
@@ -45,21 +45,44 @@ def empty_active_parts(tree: LinkList) -> tuple[list[Records], list[LinkList]]:
 
 
 @kernel
-def plant(chosen: Integers, graph: Graph, cost: Floats, trips: Trips, bushes: Bushes, link_flow: Floats) -> None:
-    """Make each bush a shortest-path tree, and add its flows to `link_flow`. No cost may be lost in rounding."""
+def plant(
+    chosen: Integers, graph: Graph, cost: Floats, trips: Trips, bushes: Bushes, planted: Integers, link_flow: Floats
+) -> None:
+    """Make each bush a shortest-path tree, and add its flows to `link_flow`. No cost may be lost in rounding.
+
+    `planted` gives, at the sink of each zone, a finished bush from that zone, and is -1 elsewhere.
+    """
     no_arcs, tree, last_origin = np.empty(0, ARC), np.empty(0, bushes.tree.dtype), -1
     for bush in chosen:
         user_class, origin = bushes.user_class[bush], bushes.origin[bush]
-        hint = tree if origin == last_origin else tree[:0]  # another class's tree from here is nearly right
+        hint = tree  # another class's tree from here is nearly right
+        if origin != last_origin:
+            near = _nearest(graph, graph.source[origin], planted)
+            hint = bushes.tree[near, : bushes.size[near]] if near >= 0 else tree[:0]
         label, best = shortest_paths(graph, cost[user_class], graph.source[origin], hint)
-        for node in range(len(label)):
-            label[node] = label[node] if label[node] < np.inf else 0.0
-        order = sorted_nodes(label)
+        order = sorted_nodes(label, graph.head, hint)
         bushes.size[bush], tree, last_origin = len(order), bushes.tree[bush, : len(order)], origin
         for position in range(len(order)):
             tree[position] = best[order[position]]
         flows = unpack(graph, trips_from(trips, user_class, origin, trips.pce[user_class]), tree, no_arcs, tree[:0])
         add_link_flows(graph, cost[user_class], tree, flows, link_flow)
+
+
+@subroutine
+def _nearest(graph: Graph, root: int, planted: Integers) -> int:
+    """The planted bush that is fewest links away, or -1."""
+    queue, seen = np.empty(len(planted), np.uint32), np.empty(len(planted), np.bool_)
+    seen.fill(False)
+    queue[0], seen[root], done, count = root, True, 0, 1
+    while done < count:
+        node, done = queue[done], done + 1
+        if planted[node] >= 0:
+            return int(planted[node])
+        for index in range(graph.first_out[node], graph.first_out[node + 1]):
+            onward = graph.head[graph.out_links[index]]
+            if not seen[onward]:
+                queue[count], seen[onward], count = onward, True, count + 1
+    return -1
 
 
 @kernel
@@ -83,7 +106,7 @@ def improve(
         flows = unpack(graph, row, tree, arcs[bush], chains[bush])
         label, best = shortest_paths(graph, link_cost, root, tree)
         main, key = order_keys(graph, link_cost, root, tree, flows, label, best)
-        order = sorted_nodes(key)
+        order = sorted_nodes(key, graph.head, tree)
         for position in range(len(order)):
             tree[position] = main[order[position]]
         junctions, arc_count, link_count, excess[bush] = add_shortcuts(

@@ -93,7 +93,7 @@ class _Run:
         none, nothing = self.everyone[:0], np.zeros(0)
         self.arcs, self.chains = empty_active_parts(self.bushes.tree)
         self._set_flows(np.zeros(len(self.links)))
-        plant(none, self.graph, self.fixed, self.trips, self.bushes, nothing)
+        plant(none, self.graph, self.fixed, self.trips, self.bushes, none, nothing)
         self._improving(none, self.fixed, 0.0)()
         self._shift(none)
         self._loading(self.fixed, nothing)(none, nothing)
@@ -105,6 +105,7 @@ class _Run:
         step = max(BATCH // len(self.fixed), 1)
         flows = np.zeros((min(PARTS, step), len(self.links)))
         all_fixed = self.fixed[np.isfinite(self.fixed)].sum()
+        planted = np.full(len(self.graph.first_in) - 1, -1)
         for first in range(0, len(origins), step):
             done, batch = first / len(origins), origins[first : first + step]
             self.reporter.advance(done)
@@ -113,9 +114,11 @@ class _Run:
             cost = self.fixed + (self.time + 1e-9 + 1e-15 * (self.time.sum() + all_fixed))
             parts = [np.concatenate(batch[part :: len(flows)]) for part in range(min(len(flows), len(batch)))]
             self.workers.run(
-                partial(plant, chosen, self.graph, cost, self.trips, self.bushes, flow)
+                partial(plant, chosen, self.graph, cost, self.trips, self.bushes, planted, flow)
                 for chosen, flow in zip(parts, flows, strict=False)
             )
+            finished = np.concatenate([bushes[:1] for bushes in batch])
+            planted[self.graph.sink[self.bushes.origin[finished]]] = finished
         self._set_flows(flows.sum(axis=0))
 
     def measure(self, exactly: bool) -> None:

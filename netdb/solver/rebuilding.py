@@ -27,17 +27,20 @@ def order_keys(
     tail, head, first_in = graph.tail, graph.head, graph.first_in
     through, merge, share = flows
     key, main, stack = np.empty(len(label), np.float64), best.copy(), np.empty(len(label), np.uint32)
-    key.fill(-1.0)
+    key.fill(-np.inf)
     key[root] = 0.0
     for link in tree:
         node = head[link]
-        if through[node] > 0:
-            key[node], main[node] = _beyond(key[tail[link]], cost[link]), link
-            if merge[node]:
-                for other in range(first_in[node], first_in[node + 1]):
-                    if share[other] > 0:
-                        key[node] = max(key[node], _beyond(key[tail[other]], cost[other]))
-    for unused in range(len(label)):
+        # Arithmetic, not a branch: used and unused nodes alternate at random.
+        chosen = np.uint32(best[node] + (through[node] > 0) * (np.int64(link) - best[node]))
+        key[node], main[node] = _beyond(key[tail[chosen]], cost[chosen]), chosen
+        if merge[node]:
+            for other in range(first_in[node], first_in[node + 1]):
+                if share[other] > 0:
+                    key[node] = max(key[node], _beyond(key[tail[other]], cost[other]))
+    for unused in range(len(label)):  # those whose shortest path comes from later in the tree
+        if key[unused] >= 0:
+            continue
         depth, step = 0, np.uint32(unused)
         while key[step] < 0 and label[step] < np.inf:
             stack[depth], step, depth = step, tail[best[step]], depth + 1
@@ -69,7 +72,7 @@ def add_shortcuts(
     branches = np.empty(len(through), np.uint32)  # by node, the links out of it that lead to a merge
     branches.fill(0)
     junctions = np.empty(len(order), np.uint32)
-    excess, junction_count, arc_count, link_count = 0.0, 0, 0, 0
+    excess, junction_count, arc_count, link_count = 0.0, np.uint64(0), 0, 0
     for position in range(len(order) - 1, -1, -1):
         node = order[position]
         link, shortcut = main[node], best[node]
@@ -81,20 +84,21 @@ def add_shortcuts(
                 for other in range(first_in[node], first_in[node + 1]):
                     share[other] = NOT_IN_BUSH
                 merge[node], share[link], share[shortcut] = True, 1.0, 0.0
+        junctions[junction_count] = node
         if merge[node]:
             for other in range(first_in[node], first_in[node + 1]):
-                if share[other] >= 0:
-                    excess += share[other] * through[node] * (label[tail[other]] + cost[other] - label[node])
-                    branches[tail[other]] += 1
-                    link_count, arc_count = link_count + 1, arc_count + 1
+                kept = share[other] >= 0
+                detour = label[tail[other]] + cost[other] - label[node]
+                excess += share[other] * through[node] * detour if kept else 0.0
+                branches[tail[other]] += kept
+                link_count, arc_count = link_count + kept, arc_count + kept
+            junction_count += np.uint64(1)
         else:
             excess += through[node] * (label[tail[link]] + cost[link] - label[node])
-            if branches[node]:
-                branches[tail[link]] += 1
-                link_count, arc_count = link_count + 1, arc_count + (branches[node] > 1)
-        if merge[node] or branches[node] > 1:
-            junctions[junction_count] = node
-            junction_count += 1
+            active, fork = branches[node] > 0, branches[node] > 1
+            branches[tail[link]] += active
+            link_count, arc_count = link_count + active, arc_count + fork
+            junction_count += np.uint64(fork)
     return junctions[:junction_count], arc_count, link_count, excess
 
 

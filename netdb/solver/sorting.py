@@ -2,49 +2,73 @@
 
 import numpy as np
 
-from netdb.solver.arrays import Floats, Indexes
+from netdb.solver.arrays import Floats, Indexes, LinkList
 from netdb.solver.compiling import subroutine
 
 DIGIT_BITS = 10
 DIGITS = 1 << DIGIT_BITS
+LOW, HIGH, MASK = np.uint64(32), np.uint64(32 + DIGIT_BITS), np.uint64(DIGITS - 1)
 
 
 @subroutine
-def sorted_nodes(key: Floats) -> Indexes:
-    """The nodes whose key is above zero, in order of key: two radix passes on rounded keys, then insertion."""
-    top = 1e-100
-    for value in key:
-        top = max(top, value)
+def _sort(nodes: Indexes, key: Floats) -> None:
+    """Put nodes with finite keys, none negative, in order of key: two radix passes on rounded keys, then insertion."""
+    count, top = len(nodes), 1e-100
+    for node in nodes:
+        top = key[node] if key[node] > top else top
     scale = (DIGITS * DIGITS - 1) / top
-    nodes, code, count = np.empty(len(key), np.uint32), np.empty(len(key), np.uint32), 0
-    for index in range(len(key)):
-        nodes[count], code[index] = index, np.uint32(max(key[index], 0.0) * scale)
-        count += key[index] > 0
-    nodes, spare, start = nodes[:count], np.empty(count, np.uint32), np.empty(DIGITS + 1, np.uint32)
-    for shift in (0, DIGIT_BITS):
-        start.fill(0)
-        for node in nodes:
-            start[(code[node] >> shift & DIGITS - 1) + 1] += 1
-        for digit in range(DIGITS):
-            start[digit + 1] += start[digit]
-        for node in nodes:
-            digit = code[node] >> shift & DIGITS - 1
-            spare[start[digit]] = node
-            start[digit] += 1
-        nodes, spare = spare, nodes
+    items, spare = np.empty(count, np.uint64), np.empty(count, np.uint64)  # the rounded key, then the node
+    low, high = np.empty(DIGITS, np.uint32), np.empty(DIGITS, np.uint32)
+    low.fill(0)
+    high.fill(0)
+    for index in range(count):
+        item = np.uint64(np.int64(key[nodes[index]] * scale)) << LOW | nodes[index]
+        items[index] = item
+        low[item >> LOW & MASK] += 1
+        high[item >> HIGH & MASK] += 1
+    below_low, below_high = 0, 0
+    for digit in range(DIGITS):
+        low[digit], below_low = below_low, below_low + low[digit]
+        high[digit], below_high = below_high, below_high + high[digit]
+    for item in items:
+        slot = low[item >> LOW & MASK]
+        spare[slot], low[item >> LOW & MASK] = item, slot + 1
+    for item in spare:
+        slot = high[item >> HIGH & MASK]
+        nodes[slot], high[item >> HIGH & MASK] = np.uint32(item), slot + 1
 
     moves = 0
     for place in range(1, count):
-        node, slot = nodes[place], place
-        while slot and key[nodes[slot - 1]] > key[node]:
-            nodes[slot] = nodes[slot - 1]
-            slot -= 1
-        nodes[slot] = node
-        moves += place - slot
+        node, hole = nodes[place], place
+        if key[nodes[place - 1]] <= key[node]:
+            continue
+        while hole and key[nodes[hole - 1]] > key[node]:
+            nodes[hole] = nodes[hole - 1]
+            hole -= 1
+        nodes[hole] = node
+        moves += place - hole
         if moves > 20 * count:  # one huge key has rounded the others alike, and insertion would take quadratic time
             _shell_sort(nodes, key)
             break
-    return nodes
+
+
+@subroutine
+def sorted_nodes(key: Floats, head: Indexes, hint: LinkList) -> Indexes:
+    """The nodes whose key is finite and above zero, in order. Starting from a similar tree leaves few ties to undo."""
+    nodes, waiting, count = np.empty(len(key) + 1, np.uint32), np.empty(len(key), np.bool_), np.uint64(0)
+    for index in range(len(key)):
+        waiting[index] = (key[index] > 0) & (key[index] < np.inf)
+    for link in hint:
+        node = head[link]
+        nodes[count] = node
+        count += np.uint64(waiting[node])
+        waiting[node] = False
+    for index in range(len(key)):
+        if waiting[index]:
+            nodes[count] = index
+            count += np.uint64(1)
+    _sort(nodes[:count], key)
+    return nodes[:count]
 
 
 @subroutine
