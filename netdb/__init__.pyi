@@ -145,6 +145,15 @@ from .solver.progress import Progress as Progress
 from .checks import check as check
 
 # The highway build
+from .highway_build import built_links as built_links, list_zones as list_zones
+from .imports.build_texts import import_cpi as import_cpi, import_overrides as import_overrides
+from .imports.tolls import ImportedTolls as ImportedTolls, import_tolls as import_tolls
+from .tolls import (
+    deflator as deflator,
+    list_toll_groups as list_toll_groups,
+    retire_toll_group as retire_toll_group,
+    set_toll_group as set_toll_group,
+)
 
 # Turns, counts and validation
 

@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from netdb.database import Database, Rows
@@ -18,7 +19,7 @@ LAYERS: dict[str, tuple[str, list[str], list[str]]] = {
 
 
 def diff(db: Database, first: Network, second: Network) -> Rows:
-    """The links, nodes and lines that are added, removed or changed, each with the projects responsible."""
+    """The links, nodes, lines and toll groups that are added, removed or changed, each with the projects responsible."""
     return _differences(db, first, second, "")
 
 
@@ -35,6 +36,8 @@ def write_diff(db: Database, first: Network, second: Network, file: str | Path) 
         features(name, geometry, [row for row in rows if row["kind"] in kinds], [*keys, *texts], numbers=keys)
         for name, (geometry, kinds, keys) in LAYERS.items()
     ]
+    if tolls := [row for row in rows if row["kind"] == "toll group"]:
+        layers.append(replace(features("tolls", "", tolls, texts, numbers=[]), geometry=None))
     write_geopackage(Path(file), layers, f"EPSG:{db.value('SELECT core.srid()')}")
     return len(rows)
 

@@ -59,6 +59,7 @@ def _contents(db: Database, project: str) -> ProjectFile:
         _with_effect(db.rows(f"SELECT * FROM core.project_{part}(%s::integer[])", [ids]))
         for part in ("splits", "node_changes", "station_changes", "link_changes", "line_changes", "detours")
     )
+    tolls = _with_effect(db.rows("SELECT * FROM core.project_toll_changes(%s::integer[])", [ids]))
     document = {
         MARK: VERSION,
         **{key: head[key] for key in ("title", "sponsor", "study")},
@@ -74,6 +75,7 @@ def _contents(db: Database, project: str) -> ProjectFile:
         "links": [_link(row, found.get(row["id"], {})) for row in links],
         "lines": [_line(row, found.get(row["id"], {})) for row in lines],
         "detours": [{key: row[key] for key in Detour.model_fields} for row in detours],
+        "tolls": [_toll(row) for row in tolls],
         "end": {},
     }
     try:
@@ -132,6 +134,11 @@ def _node(row: Row, found: Row) -> dict[str, Any]:
 def _station(row: Row, found: Row) -> dict[str, Any]:
     before = {} if found.get("station") is None else {"was": found["station"]}
     return _change(row, row["vals"], before) | {"node": row["n"], "action": row["action"], "needs": row["needs"]}
+
+
+def _toll(row: Row) -> dict[str, Any]:
+    same = {key: row[key] for key in ("period", "action", "needs")}
+    return _change(row, row["vals"], {} if row["was"] is None else row) | same | {"group": row["tollgrp"]}
 
 
 def _link(row: Row, found: Row) -> dict[str, Any]:

@@ -80,6 +80,10 @@ def _document(source: Source, code: str) -> dict[str, Any]:
         "stations": [_station(station) for station in project.stations],
         "lines": [_line(line) for line in project.lines],
         "detours": [detour.model_dump() for detour in project.detours],
+        "tolls": [
+            toll.model_dump(include={"period", "phase", "action", "needs"}) | {"tollgrp": toll.group, "vals": toll.vals}
+            for toll in project.tolls
+        ],
     }
     for name, entries in lists.items():
         for index, entry in enumerate(entries):

@@ -1,5 +1,6 @@
 """The keys of a project file, in the order in which they are written. docs/project-files.md describes them."""
 
+import re
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import Annotated, Any, Literal, Self
@@ -7,8 +8,10 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 VERSION = 1
-LISTS = ("splits", "nodes", "stations", "links", "lines", "detours")
+LISTS = ("splits", "nodes", "stations", "links", "lines", "detours", "tolls")
 STATION_NODES = ("stac", "staz", "stat", "stap", "stan1", "stan2", "stan3", "stan4")
+# The two nodes in a key such as "@turn.20001-20005.AM".
+KEY_NODES = re.compile(r"^(@\w+\.)([0-9]{1,9})-([0-9]{1,9})(?=\.)")
 
 
 def _number(value: object) -> Decimal:
@@ -198,6 +201,15 @@ class LineChange(Change):
         return self
 
 
+class TollChange(Change):
+    """With a period, its values are that period's class factors."""
+
+    group: Annotated[int, Field(ge=1, lt=2**31)]
+    period: Text | None = None
+    action: Literal["add", "set", "retire"]
+    needs: Text | None = None
+
+
 class Detour(Section):
     run: Path
     instead: Path
@@ -231,6 +243,7 @@ class ProjectFile(Section):
     links: list[LinkChange] = []
     lines: list[LineChange] = []
     detours: list[Detour] = []
+    tolls: list[TollChange] = []
     end: Section
 
     @property
@@ -251,7 +264,8 @@ class ProjectFile(Section):
         for index, split in enumerate(self.splits):
             yield from ((n, ("splits", index)) for n in (*split.link, split.node))
         for index, node in enumerate(self.nodes):
-            yield node.node, ("nodes", index)
+            in_keys = [int(n) for key in node.vals if (found := KEY_NODES.match(key)) for n in found.group(2, 3)]
+            yield from ((n, ("nodes", index)) for n in (node.node, *in_keys))
         for index, station in enumerate(self.stations):
             yield station.node, ("stations", index)
         for index, detour in enumerate(self.detours):

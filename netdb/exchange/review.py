@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from netdb.database import Database, Row, Rows
-from netdb.exchange.model import STATION_NODES, Change, LineChange, LinkChange, NodeChange, StationChange
+from netdb.exchange.model import KEY_NODES, STATION_NODES, Change, LineChange, LinkChange, NodeChange, StationChange
 from netdb.exchange.text import Location, Source, to_json
 
 # Nearer than this, a difference may come from rounding the coordinates of another system.
@@ -89,6 +89,7 @@ class Review:
                     self.note(location, "adrift", subject, f"Its shape ends {adrift[row['id']]:,} feet from its node.")
                 if row["id"] in waiting:
                     self.note(location, "waiting", subject, "The route here lacks a node that this edit is tied to.")
+        self._tolls(phases)
         return Rows(
             sorted(self.findings.values(), key=lambda row: row["line"]), ["line", "finding", "object", "detail"]
         )
@@ -114,6 +115,15 @@ class Review:
                 detail = f"It is not there when the project opens, so the split {then}."
                 self.note(("splits", index), finding, "link {}-{}".format(*split.link), detail)
 
+    def _tolls(self, phases: list[int]) -> None:
+        stored = self.db.rows("SELECT was FROM core.project_toll_changes(%s::integer[])", [phases])
+        for index, (entry, row) in enumerate(zip(self.source.project.tolls, stored, strict=True)):
+            # Class factors that no row gives are 1, so their row cannot be gone.
+            found = row if row["was"] is not None else {"was": {}} if entry.period else None
+            if difference := self._difference(entry, found):
+                subject = f"toll group {entry.group}" + (f" ({entry.period})" if entry.period else "")
+                self.note(("tolls", index), difference[0], subject, difference[1])
+
     def _difference(self, entry: Change, found: Row | None) -> tuple[str, str] | None:
         if isinstance(entry, StationChange):
             found = {"was": found["station"]} if found and found["station"] is not None else None
@@ -131,6 +141,7 @@ class Review:
         names = [name.lower() for name in entry.vals] if entry.action == "set" else []
         was: dict[str, Any] = {name: None for name in names if name not in _OWN}
         was |= {name.lower(): value for name, value in entry.was.items()}
+        was = {self._key_here(name): value for name, value in was.items()}
         now = {name.lower(): value for name, value in found["was"].items()}
         if isinstance(entry, StationChange):
             was = self._station_here(was, now)
@@ -138,7 +149,7 @@ class Review:
         differences = [
             f"{name} was {_shown(value)} and is {_shown(now.get(name))}"
             for name, value in sorted(was.items())
-            if (name in self.columns or not by_column) and not _same(value, now.get(name))
+            if (name in self.columns or name.startswith("@") or not by_column) and not _same(value, now.get(name))
         ]
         if isinstance(entry, LinkChange) and entry.pieces != found["pieces"]:
             differences.append(f"pieces were {entry.pieces} and are {found['pieces']}")
@@ -147,6 +158,11 @@ class Review:
             if route != found["route"]:
                 differences.append("it has another route")
         return ("changed", f"{'; '.join(differences)}.") if differences else None
+
+    def _key_here(self, name: str) -> str:
+        return KEY_NODES.sub(
+            lambda key: key[1] + "-".join(str(self.numbers.get(int(n), n)) for n in key.group(2, 3)), name
+        )
 
     def _station_here(self, was: dict[str, Any], now: dict[str, Any]) -> dict[str, Any]:
         """The author's fields of a station, in this database's numbers and coordinates."""

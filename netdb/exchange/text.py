@@ -21,7 +21,7 @@ MARK = "netdb_project_file"
 
 _HEADER = re.compile(r"\s*(\[\[?)\s*([\w\"' .-]+?)\s*\]\]?\s*(#.*)?")
 _KEY = re.compile(r"""\s*("[^"]*"|'[^']*'|[\w-]+)\s*[.=]""")
-_LEADING_KEYS = ("link", "kind", "line", "period", "parallel", "action")
+_LEADING_KEYS = ("link", "kind", "line", "group", "period", "parallel", "action")
 _LAST_KEYS = ("was", "pieces", "was_route")
 _WORDS = {"extra_forbidden": "is not a key that netdb knows", "missing": "is missing", "model_type": "must be a table"}
 

@@ -97,6 +97,15 @@ def need_column(table: Table, name: str, *, numbers: bool = True) -> Column:
     return table.find(name) or column
 
 
+def amounts(table: Table, name: str) -> Column:
+    """A column whose cells are blank, or numbers that are not negative."""
+    column = need_column(table, name)
+    for index, value in enumerate(column.values):
+        if value and not 0 <= Decimal(value) <= LARGEST["bigint"]:
+            raise NetdbError(f"{table.place(index)}: {column.name} is {shown(value)}.", "Give a number, zero or more.")
+    return column
+
+
 def whole_numbers(table: Table, name: str, least: int = 0) -> list[int]:
     """A column that must have a whole number, such as a node's, in every row."""
     column = need_column(table, name)

@@ -11,6 +11,7 @@ from netdb.database import Database
 from netdb.errors import NetdbError, some
 from netdb.exports import manifest
 from netdb.imports.columns import match_columns
+from netdb.imports.cube_folder_build import store_build_files
 from netdb.imports.cube_folder_lines import read_folder_lines
 from netdb.imports.cube_folder_pt import PtLinks, is_pt
 from netdb.imports.lines import stage_line_files
@@ -32,6 +33,7 @@ log = logging.getLogger("netdb")
 def import_cube(db: Database, folder: str | Path, year: int, *, encoding: str | None = None) -> Imported:
     """Imports an Inputs folder as the network of a year: link.dbf, node.dbf, line files and Station.dbf.
 
+    So are the highway build's files, such as Zone.dbf and Toll_Esc.dbf.
     Its other files are kept, and `export` writes them out again. Names may be in any letter case.
     """
     files = _files(Path(folder))
@@ -53,7 +55,6 @@ def import_cube(db: Database, folder: str | Path, year: int, *, encoding: str | 
         line_files = chosen.read
         pt = PtLinks(links, nodes, rail) if is_pt(links) else None
         modelled = {*line_files, *(name for name in TABLES if pt or name != "rail_links.dbf")}
-        modelled |= {name.replace(".dbf", ".cpg") for name in modelled}
         with_transit = bool(line_files or (pt and len(pt.transit)))
         done = _store_highway(db, pt.roads if pt else links, pt.road_nodes if pt else nodes, year, pt, with_transit)
         if with_transit:
@@ -63,6 +64,8 @@ def import_cube(db: Database, folder: str | Path, year: int, *, encoding: str | 
         if stations is not None:
             stored = store_stations(db, stations, year)
             done = replace(done, stations=stored.stations, faults=done.faults + stored.faults)
+        modelled.update(store_build_files(db, files, year, encoding))
+        modelled |= {name.replace(".dbf", ".cpg") for name in modelled}
         others = [path for name, path in files.items() if name not in modelled]
         dialect = "pt" if pt or any(name.endswith(".pts") for name in files) else "trnbuild"
         return replace(done, kept=_keep(db, others, year, dialect, chosen.moved))

@@ -203,7 +203,7 @@ def _store_zones(db: Database, table: Table, year: int) -> None:
             SELECT (NULL, taz, NULL, was.area_type,
                 coalesce(was.attributes, '{}') || coalesce(file.attributes, '{}'))::store.zone
             FROM unnest(%(zones)s::integer[], %(rows)s::text[]::jsonb[]) AS file (taz, attributes)
-            FULL JOIN net.zones(%(year)s::integer) was USING (taz)))""",
+            FULL JOIN core.imported_zones(%(year)s::integer, 'plan') was USING (taz)))""",
         {"year": year, "zones": zones, "rows": json_rows(columns, len(table))},
     )
     if lacking := db.value("SELECT count(*) FROM net.zones(%s::integer) WHERE area_type IS NULL", [year]):

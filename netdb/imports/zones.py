@@ -1,13 +1,13 @@
-"""Imports the zones' area types, with whatever other columns the file has."""
+"""Imports the zones' area types, land use and shapes."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from pathlib import Path
 
-from netdb.database import Database
+from netdb.database import Database, Row
 from netdb.errors import NetdbError, some
-from netdb.imports.columns import Matched, apply_map, json_rows, need_column, whole_numbers
+from netdb.imports.columns import Matched, amounts, apply_map, json_rows, need_column, whole_numbers
 from netdb.imports.summary import log_notes
 from netdb.readers.table import Column, Table
 from netdb.readers.tables import read_table
@@ -18,13 +18,17 @@ AREA_TYPE = ("area_type", "atype", "areatype", "at")
 
 @dataclass(frozen=True)
 class ImportedZones:
-    """`zones` counts the file's rows. The rest count differences from an earlier import of the same year."""
+    """`zones` counts the file's rows. `kinds` says which of area types, land use and shapes it had.
+
+    The rest count differences from an earlier import of the same year, in the first of those kinds.
+    """
 
     year: int
     zones: int
     added: int
     changed: int
     removed: int
+    kinds: list[str] = field(default_factory=list)
 
 
 def import_zones(
@@ -37,29 +41,113 @@ def import_zones(
     decimal: str | None = None,
     layer: str | None = None,
 ) -> ImportedZones:
-    """Imports a table of TAZ and AREA_TYPE, in place of any for that year. A zone's row holds until its next."""
+    """Imports whichever of area types, land use and polygons a table has, each in place of that year's.
+
+    A zone's area type and shape hold until its next. Its land use is interpolated between years.
+    """
     mapping = {target.lower(): source for target, source in (mapping or {}).items()}
-    expected = [*mapping.values(), *ZONE, *AREA_TYPE]
+    needed = _land_use_columns(db)
+    expected = [*mapping.values(), *ZONE, *AREA_TYPE, *needed]
     table = read_table(Path(file), expect=expected, encoding=encoding, decimal=decimal, layer=layer)
     apply_map({"zone": table}, mapping)
-    zone_column, type_column = (_column(table, spellings, mapping) for spellings in (ZONE, AREA_TYPE))
+    zone_column = _column(table, ZONE, mapping)
+    has_types, has_land_use = any(map(table.find, AREA_TYPE)), all(map(table.find, needed))
+    if not (has_types or has_land_use or table.shapes):
+        raise NetdbError(
+            f"{table.path.name} has no area types, land use or shapes. "
+            f"Its columns are {some([column.name for column in table.columns], 40)}.",
+            f"Give AREA_TYPE, or all of {', '.join(needed).upper()}. Name another column with --map area_type=COLUMN, "
+            f"or --map {needed[0]}=COLUMN.",
+        )
+    stored: dict[str, Row] = {}
+    with db.edit():
+        zones = _zones(db, table, zone_column)
+        # Land use goes first, since the blank area types of external zones are then filled in.
+        if has_land_use:
+            stored["land use"] = _store_land_use(db, table, zone_column, zones, year)
+        elif not has_types and len(table.columns) > 1:
+            others = [column.name for column in table.columns if column.name != zone_column.name]
+            table.notes.append(
+                f"{table.path.name} has neither AREA_TYPE nor all of {', '.join(needed).upper()}, "
+                f"so these columns are not kept: {some(others)}."
+            )
+        if has_types:
+            types = _column(table, AREA_TYPE, mapping)
+            stored = {"area types": _store_area_types(db, table, zone_column, types, zones, year)} | stored
+        if table.shapes and (counts := _store_shapes(db, table, zones, year, needed=not stored)):
+            stored["shapes"] = counts
+    log_notes(table.notes)
+    return ImportedZones(year, len(zones), **next(iter(stored.values())), kinds=list(stored))
+
+
+def import_land_use(db: Database, path: Path, year: int, encoding: str | None) -> None:
+    """Imports an Inputs folder's Zone.dbf. As in the model, it gives only land use."""
+    table = read_table(path, encoding=encoding)
+    zone_column = _column(table, ZONE, {})
+    with db.edit():
+        _store_land_use(db, table, zone_column, _zones(db, table, zone_column), year)
+    log_notes(table.notes)
+
+
+def _land_use_columns(db: Database) -> list[str]:
+    rules = db.value("SELECT core.profile_of('plan') #> '{build,land_use}'")
+    return [rules["population"], rules["employment"], rules["area"]]
+
+
+def _zones(db: Database, table: Table, column: Column) -> list[int]:
     if not len(table):
         raise NetdbError(f"{table.path.name}: there are no rows under the column names.", "Give a row for each zone.")
-    if table.shapes is not None:
-        table.notes.append(f"{table.path.name}: the zones' shapes are not kept.")
-    keys = zone_column.name, type_column.name
-    others = [Matched(column.name.lower(), column) for column in table.columns if column.name not in keys]
-    with db.edit():
-        zones = zone_numbers(db, table, zone_column)
-        area_types = _area_types(db, table, type_column, zones)
-        (counts,) = db.rows(
-            """SELECT * FROM core.import_zones(%s::integer, ARRAY(
-                SELECT (NULL, taz, NULL, area_type, attributes)::store.zone
-                FROM unnest(%s::integer[], %s::integer[], %s::text[]::jsonb[]) AS z (taz, area_type, attributes)))""",
-            [year, zones, area_types, json_rows(others, len(table))],
-        )
-    log_notes(table.notes)
-    return ImportedZones(year, len(zones), **counts)
+    return zone_numbers(db, table, column)
+
+
+def _store_area_types(db: Database, table: Table, zone: Column, types: Column, zones: list[int], year: int) -> Row:
+    others = [Matched(c.name.lower(), c) for c in table.columns if c.name not in (zone.name, types.name)]
+    return db.rows(
+        """SELECT * FROM core.import_zones(%s::integer, ARRAY(
+            SELECT (NULL, taz, NULL, area_type, attributes)::store.zone
+            FROM unnest(%s::integer[], %s::integer[], %s::text[]::jsonb[]) AS z (taz, area_type, attributes)))""",
+        [year, zones, _area_types(db, table, types, zones), json_rows(others, len(table))],
+    )[0]
+
+
+def _store_land_use(db: Database, table: Table, zone: Column, zones: list[int], year: int) -> Row:
+    people, jobs, area = (amounts(table, name) for name in _land_use_columns(db))
+    landless = [
+        taz
+        for taz, *cells in zip(zones, area.values, people.values, jobs.values, strict=True)
+        if not Decimal(cells[0] or 0) and any(Decimal(cell or 0) for cell in cells)
+    ]
+    if landless:
+        table.notes.append(f"{table.path.name}: these zones have people or jobs, and no {area.name}: {some(landless)}.")
+    columns = [
+        Matched("taz", replace(c, name="TAZ")) if c.name == zone.name else Matched(c.name.lower(), c)
+        for c in table.columns
+    ]
+    layout = {"columns": [matched.layout for matched in columns]}
+    db.call("core.store_build_file", "land use", year, table.path.name, layout, None)
+    return db.rows(
+        "SELECT * FROM core.import_land_use(%s::integer, %s::integer[], %s::text[]::jsonb[])",
+        [year, zones, json_rows([matched for matched in columns if matched.name != "taz"], len(table))],
+    )[0]
+
+
+def _store_shapes(db: Database, table: Table, zones: list[int], year: int, *, needed: bool) -> Row | None:
+    """Unusable shapes refuse a file only where it has nothing else."""
+    try:
+        with db.transaction():
+            (counts,) = db.rows(
+                "SELECT * FROM core.import_zone_shapes(%s::integer, %s::integer[], %s::bytea[], %s)",
+                [year, zones, table.shapes, table.crs],
+            )
+    except NetdbError as error:
+        if needed:
+            raise NetdbError(f"{table.path.name}: {error.problem}", error.fix) from None
+        table.notes.append(f"{table.path.name}: the zones' shapes are not kept, since {error.problem}")
+        return None
+    for key, fault in (("shapeless", "have no polygon"), ("repaired", "have an invalid shape, which was repaired")):
+        if found := counts.pop(key):
+            table.notes.append(f"{table.path.name}: these zones {fault}: {some(found)}.")
+    return counts
 
 
 def _column(table: Table, spellings: Sequence[str], mapping: Mapping[str, str]) -> Column:
@@ -104,14 +192,19 @@ def _area_types(db: Database, table: Table, column: Column, zones: list[int]) ->
             f"{rules['external_area_type']}: {some([zones[row] for row in blank])}."
         )
     area_types = whole_numbers(table, column.name, least=1)
+    check_area_types(db, [(table.place(row), zones[row], area_type) for row, area_type in enumerate(area_types)])
+    return area_types
+
+
+def check_area_types(db: Database, rows: Sequence[tuple[str, int, int]]) -> None:
+    """Each row is a place in a file, a zone and its area type."""
     highest = db.value(
         "SELECT max(cardinality(mph)) FROM core.facilities('plan')"
         " WHERE core.profile('assignment', 'method') ? 'tables'"
     )
-    for row, area_type in enumerate(area_types):
+    for place, zone, area_type in rows:
         if highest and area_type > highest:
             raise NetdbError(
-                f"{table.place(row)}: zone {zones[row]} has area type {area_type}.",
+                f"{place}: zone {zone} has area type {area_type}.",
                 f"The profile has speeds and capacities for area types 1 to {highest}. Give one of those.",
             )
-    return area_types

@@ -26,10 +26,14 @@ def completed(stored: dict[str, Any]) -> dict[str, Any]:
     periods = [period["name"] for period in stored["periods"]]
     for name in SHIPPED:
         shipped = load_profile(name)
-        if "gtfs" not in stored and [period["name"] for period in shipped["periods"]] == periods:
+        if [period["name"] for period in shipped["periods"]] != periods:
+            continue
+        if "gtfs" not in stored:
             stored = _overlay(
                 {"gtfs": shipped["gtfs"], "lines": {"pt_keywords": shipped["lines"]["pt_keywords"]}}, stored
             )
+        newer = {key: shipped["assignment"][key] for key in ("two_step", "toll_setting")}
+        stored = {"build": shipped["build"]} | stored | {"assignment": newer | stored.get("assignment", {})}
     return _overlay(Profile.model_validate(stored).model_dump(mode="json"), stored)
 
 

@@ -1,9 +1,11 @@
 """The keys of a profile, with their types and defaults."""
 
+from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
 
+from netdb.profiles.build import Build
 from netdb.profiles.gtfs import Gtfs
 from netdb.profiles.section import Section, Values, Word
 
@@ -108,6 +110,20 @@ class Fixed(Section):
     nad27: str | None = None
 
 
+class Curve(Section):
+    """Time over free-flow time at V/C of 0, step, twice step and so on."""
+
+    name: Word
+    step: PositiveFloat
+    factors: Annotated[list[PositiveFloat], Field(min_length=2)]
+
+    @model_validator(mode="after")
+    def _rising(self) -> Self:
+        if any(low > high for low, high in pairwise(self.factors)):
+            raise ValueError("factors must not fall")
+        return self
+
+
 class Facility(Section):
     ftype: int
     name: str = ""
@@ -116,6 +132,7 @@ class Facility(Section):
     conical: Annotated[float, Field(gt=1)] | None = None
     bpr_b: NonNegativeFloat = 0
     bpr_power: NonNegativeFloat = 4
+    curve: Word | None = None
 
     @model_validator(mode="after")
     def _whole(self) -> Self:
@@ -123,6 +140,8 @@ class Facility(Section):
             raise ValueError("lane_capacity and mph need one value each for every area type")
         if self.conical and self.bpr_b:
             raise ValueError("give conical or bpr_b, not both")
+        if self.curve and (self.conical or self.bpr_b):
+            raise ValueError("with a curve, give neither conical nor bpr_b")
         return self
 
 
@@ -158,6 +177,7 @@ class Assignment(Section):
     method: Literal["tables", "columns"] = "columns"
     connector: Connector | None = None
     facilities: list[Facility] = []
+    curves: list[Curve] = []
     classes: Annotated[list[VehicleClass], Field(min_length=1)] = [VehicleClass(name="car")]
     bpr_b: NonNegativeFloat = 0.15
     bpr_power: NonNegativeFloat = 4
@@ -178,6 +198,7 @@ class Profile(Section):
     gtfs: Gtfs = Gtfs()
     fixed: Fixed = Fixed()
     assignment: Assignment = Assignment()
+    build: Build = Build()
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -187,11 +208,15 @@ class Profile(Section):
             ("period", spellings),
             ("class", [vehicles.name for vehicles in assignment.classes]),
             ("facility type", [str(facility.ftype) for facility in assignment.facilities]),
+            ("curve", [curve.name for curve in assignment.curves]),
         ):
             if twice := sorted({name for name in names if names.count(name) > 1}):
                 raise ValueError(f"{what} {twice[0]} is given twice")
         if unknown := sorted(set(self.lines.file_per_period) - set(periods)):
             raise ValueError(f"lines.file_per_period names {unknown[0]}, which is no period")
+        for facility in assignment.facilities:
+            if facility.curve and facility.curve not in (curve.name for curve in assignment.curves):
+                raise ValueError(f"facility type {facility.ftype} names curve {facility.curve}, which curves lacks")
         for vehicles in assignment.classes:
             if isinstance(vehicles.minutes_per_dollar, dict) and set(vehicles.minutes_per_dollar) != set(periods):
                 raise ValueError(f"minutes_per_dollar of {vehicles.name} needs the periods {', '.join(periods)}")

@@ -62,12 +62,12 @@ import_ = Table(
     metadata,
     *recorded("import"),
     required("year", Integer, "The year that the files describe."),
-    required("layer", Text, "highway, lines, stations or files."),
+    required("layer", Text, "highway, lines, stations, files or tolls."),
     required("source", Text, "The files' names."),
     optional("layout", JSONB, "Highway: the link and node columns in file order, with headings and widths."),
     optional("lines", ARRAY(Integer), "Lines: the ones that it speaks of, changed or not."),
     optional("whole_periods", ARRAY(Text), "Lines: the periods in which the lines that it lacks have ended."),
-    CheckConstraint("layer IN ('highway', 'lines', 'stations', 'files')", name="known_layer"),
+    CheckConstraint("layer IN ('highway', 'lines', 'stations', 'files', 'tolls')", name="known_layer"),
     comment="One import of files. Its changes are its differences from the earlier imported years.",
 )
 

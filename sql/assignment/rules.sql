@@ -44,13 +44,26 @@ COMMENT ON FUNCTION core.vehicle_classes IS 'The vehicle classes, each with its 
 
 CREATE FUNCTION core.facilities(scenario text) RETURNS TABLE (
     ftype integer, lane_capacity double precision[], mph double precision[], conical double precision,
-    bpr_b double precision, bpr_power double precision
+    bpr_b double precision, bpr_power double precision, curve text
 ) LANGUAGE sql STABLE AS $$
     SELECT * FROM jsonb_to_recordset(core.profile_of(scenario) #> '{assignment,facilities}') AS f (
         ftype integer, lane_capacity double precision[], mph double precision[], conical double precision,
-        bpr_b double precision, bpr_power double precision)
+        bpr_b double precision, bpr_power double precision, curve text)
 $$;
 COMMENT ON FUNCTION core.facilities IS 'Each facility type''s capacity and speed by area type, and its delay curve.';
+
+CREATE FUNCTION core.penalties(scenario text) RETURNS TABLE (screen integer, a integer, b integer, minutes double precision)
+LANGUAGE sql STABLE AS $$
+    SELECT place.*, sum(p.minutes)
+    FROM jsonb_to_recordset(core.profile_of(scenario) #> '{build,penalties}')
+        AS p (minutes double precision, screens integer[], links jsonb),
+    LATERAL (
+        SELECT unnest(p.screens), NULL::integer, NULL::integer
+        UNION SELECT NULL, (pair -> 0)::integer, (pair -> 1)::integer FROM jsonb_array_elements(p.links) AS pair
+    ) AS place (screen, a, b)
+    GROUP BY 1, 2, 3
+$$;
+COMMENT ON FUNCTION core.penalties IS 'The profile''s extra minutes, a row for each screenline and each link A-B.';
 
 CREATE FUNCTION net.delay_table(conical double precision) RETURNS TABLE (vc numeric, factor numeric)
 LANGUAGE sql IMMUTABLE AS $$

@@ -5,11 +5,7 @@ CREATE FUNCTION core.import_zones(year integer, zones store.zone[], OUT added in
 LANGUAGE plpgsql AS $$
 #variable_conflict use_variable
 BEGIN
-    PERFORM core.require('admin', 'import');
-    PERFORM core.take_turn();
-    IF year IS NULL OR year NOT BETWEEN 1800 AND 2999 THEN
-        PERFORM core.refuse(format('%s is not a year.', year), 'Give one from 1800 to 2999.');
-    END IF;
+    PERFORM core.begin_yearly_import(year);
     DELETE FROM store.zone z WHERE z.year = year AND z.taz NOT IN (SELECT n.taz FROM unnest(zones) n);
     GET DIAGNOSTICS removed = ROW_COUNT;
     UPDATE store.zone z SET area_type = n.area_type, attributes = n.attributes

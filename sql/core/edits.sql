@@ -97,7 +97,8 @@ DECLARE
 BEGIN
     FOREACH plain_table IN ARRAY
         '{project,phase,scenario_project,scenario_year,zone,jurisdiction,screenline,node_block,
-        gtfs_feed,gtfs_tie,gtfs_coding,station_name}'::text[]
+        gtfs_feed,gtfs_tie,gtfs_coding,station_name,
+        land_use,zone_shape,build_file}'::text[]
     LOOP
         EXECUTE format('CREATE TRIGGER record_row AFTER INSERT OR UPDATE OR DELETE ON store.%I '
             'FOR EACH ROW EXECUTE FUNCTION core.record_row()', plain_table);
@@ -153,6 +154,7 @@ UNION ALL SELECT 'split', id, edit_id, phase_id, ended_by, import_id FROM store.
 UNION ALL SELECT 'node', id, edit_id, phase_id, ended_by, import_id FROM store.node_change
 UNION ALL SELECT 'line', id, edit_id, phase_id, ended_by, import_id FROM store.line_change
 UNION ALL SELECT 'detour', id, edit_id, phase_id, ended_by, import_id FROM store.detour
+UNION ALL SELECT 'toll', id, edit_id, phase_id, ended_by, import_id FROM store.toll_change
 UNION ALL SELECT 'import', id, edit_id, phase_id, ended_by, id FROM store.import;
 COMMENT ON VIEW core.change IS 'Changes of every kind.';
 
@@ -160,7 +162,8 @@ CREATE FUNCTION core.end_changes(ids integer[], ending_edit integer) RETURNS voi
 DECLARE
     change_table text;
 BEGIN
-    FOREACH change_table IN ARRAY '{link_change,split_hold,node_change,line_change,detour,import}'::text[] LOOP
+    FOREACH change_table IN ARRAY '{link_change,split_hold,node_change,line_change,detour,toll_change,import}'::text[]
+    LOOP
         EXECUTE format('UPDATE store.%I SET ended_by = $2 WHERE id = ANY ($1)', change_table) USING ids, ending_edit;
     END LOOP;
 END $$;

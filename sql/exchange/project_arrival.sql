@@ -28,6 +28,8 @@ BEGIN
         PERFORM core.store_sent_node(file, jsonb_populate_record(NULL::core.sent_node_change, entry));
     WHEN 'station' THEN
         PERFORM core.store_sent_station(file, jsonb_populate_record(NULL::core.sent_station, entry));
+    WHEN 'toll' THEN
+        PERFORM core.store_sent_toll(file, jsonb_populate_record(NULL::core.sent_toll, entry));
     WHEN 'detour' THEN
         PERFORM core.store_sent_detour(file, jsonb_populate_record(NULL::core.sent_detour, entry));
     WHEN 'line' THEN
@@ -100,7 +102,7 @@ BEGIN
     file := core.take_sent_entries(file, document, 'split', 'splits');
     file := core.take_sent_entries(file, document, 'link', 'links', 'node', 'node_changes', 'station', 'stations',
         'line', 'lines');
-    file := core.take_sent_entries(file, document, 'detour', 'detours');
+    file := core.take_sent_entries(file, document, 'detour', 'detours', 'toll', 'tolls');
 
     DELETE FROM store.split_hold h WHERE h.phase_id = ANY (phase_ids) AND h.for_change = 0
         AND EXISTS (SELECT FROM store.split_hold o WHERE (o.phase_id, o.split_id) = (h.phase_id, h.split_id)

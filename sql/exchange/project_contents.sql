@@ -65,8 +65,8 @@ BEGIN
     WITH change AS MATERIALIZED (
         SELECT * FROM store.node_change c WHERE c.phase_id = ANY (phase_ids) AND c.ended_by IS NULL
     )
-    SELECT c.id, core.attributes(d.vals), NULL::integer, NULL::integer[], CASE WHEN d.vals ? '@station'
-        THEN core.station_values(d.vals) END
+    SELECT c.id, core.attributes(d.vals) || core.carried_values(d.vals), NULL::integer, NULL::integer[],
+        CASE WHEN d.vals ? '@station' THEN core.station_values(d.vals) END
     FROM (SELECT core.histories_at('node', array_agg(phase_id), array_agg(n), false) FROM change) AS h (histories)
     CROSS JOIN core.fold_nodes(h.histories) d JOIN change c ON core.standpoint(c.phase_id, c.n) = d.version;
 
@@ -152,7 +152,7 @@ CREATE FUNCTION core.project_node_changes(phase_ids integer[]) RETURNS TABLE (
     SELECT c.id, f.name, c.n, CASE WHEN c.presence IS NULL THEN 'set' WHEN c.presence = 'linked' THEN 'retire'
         ELSE 'add' END,
         (c.presence = 'transit') IS TRUE, CASE WHEN c.vals ? '@label' THEN coalesce(c.vals ->> '@label', '') END, c.x,
-            c.y, core.attributes(c.vals)
+            c.y, core.attributes(c.vals) || core.carried_values(c.vals)
     FROM store.node_change c JOIN store.phase f ON f.id = c.phase_id
     WHERE c.phase_id = ANY (phase_ids) AND c.ended_by IS NULL
         AND (c.presence IS NOT NULL OR c.moves OR c.vals = '{}'
@@ -195,10 +195,10 @@ CREATE FUNCTION core.unsendable(phase_ids integer[]) RETURNS text[] LANGUAGE sql
     SELECT ARRAY(
         SELECT format('a change of the kind "%s"', c.kind) FROM core.change c
         WHERE c.phase_id = ANY (phase_ids) AND c.ended_by IS NULL
-            AND c.kind NOT IN ('link', 'split', 'node', 'line', 'detour')
+            AND c.kind NOT IN ('link', 'split', 'node', 'line', 'detour', 'toll')
         UNION
         SELECT format('a %s''s "%s"', v.kind, key) FROM valued v, jsonb_object_keys(v.vals) AS key
-        WHERE key LIKE '@%' AND NOT (v.kind = 'node' AND key LIKE '@station.%')
+        WHERE key LIKE '@%' AND NOT (v.kind = 'node' AND (key LIKE '@station.%' OR core.carried_values(v.vals) ? key))
         UNION
         SELECT format('what an import says of node %s', n) FROM node
         WHERE presence NOT IN ('listed', 'linked', 'transit') OR presence = 'transit' AND NOT vals ? '@xy' OR moves

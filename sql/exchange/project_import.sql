@@ -269,8 +269,9 @@ BEGIN
     PERFORM core.change_node(core.sent_editor(file, node.phase), core.renumbered(file, node.n),
         CASE node.action WHEN 'add' THEN CASE WHEN node.transit THEN 'transit' ELSE 'listed' END
             WHEN 'retire' THEN 'linked' END,
-        place.x, place.y, core.typed('node', node.vals) || CASE WHEN node.transit THEN '{"@xy": {}}'
-            ELSE '{}' END::jsonb
+        place.x, place.y, core.typed('node', node.vals - ARRAY(SELECT jsonb_object_keys(core.carried_values(node.vals))))
+            || core.arrived_values(file.numbers, node.vals)
+            || CASE WHEN node.transit THEN '{"@xy": {}}' ELSE '{}' END::jsonb
             || CASE WHEN node.label IS NULL THEN '{}'
                 ELSE jsonb_build_object('@label', core.checked_value('label', 'text', node.label)) END)
     FROM core.sent_place(file.srid, node.x, node.y) place;

@@ -160,8 +160,13 @@ CREATE FUNCTION net.diff(year1 integer, scenario1 text, year2 integer, scenario2
             WHEN 'changed' THEN details END, NULL, NULL, NULL,
             CASE WHEN change <> 'added' THEN before END, CASE WHEN change <> 'removed' THEN after END, geom
         FROM by_line
+        UNION ALL
+        SELECT 'toll group', change, object, core.labels(causes),
+            CASE change WHEN 'changed' THEN core.in_words(before, after) END, NULL, NULL, NULL, before, after, NULL
+        FROM core.toll_differences(year1, scenario1, year2, scenario2)
     ) found
-    ORDER BY array_position('{link,transit link,node,line}', kind), a, b, n, object COLLATE "C"
+    ORDER BY array_position('{link,transit link,node,line}', kind), a, b, n,
+        CASE kind WHEN 'toll group' THEN split_part(object, ' ', 1)::integer END, object COLLATE "C"
 $$;
 COMMENT ON FUNCTION net.diff(integer, text, integer, text) IS
-    'The links, nodes and lines that are added, removed or changed from one network to another, each with the projects responsible.';
+    'The links, nodes, lines and toll groups that differ between two networks, each with the projects responsible.';

@@ -35,7 +35,11 @@ FROM store.line_change c JOIN store.line l ON l.id = c.line_id
 UNION ALL
 SELECT c.id, c.edit_id, c.phase_id, c.ended_by, c.import_id, 'detour', c.id, array_to_string(c.run, '-'), 'add',
     jsonb_strip_nulls(jsonb_build_object('instead', c.instead, 'two_way', c.two_way, 'periods', c.periods))
-FROM store.detour c;
+FROM store.detour c
+UNION ALL
+SELECT c.id, c.edit_id, c.phase_id, c.ended_by, c.import_id, 'toll group', c.tollgrp,
+    core.toll_name(c.tollgrp, c.period), c.action, c.vals
+FROM store.toll_change c;
 COMMENT ON VIEW core.described_change IS 'Changes of links, nodes and lines, in a coder''s terms.';
 
 CREATE VIEW core.described_row AS
@@ -45,6 +49,7 @@ SELECT r.id, r.edit_id, CASE r.table_name WHEN 'phase' THEN (v.row ->> 'id')::in
     CASE WHEN r.table_name = 'phase' THEN 'project' WHEN r.table_name LIKE 'scenario%' THEN 'scenario'
         WHEN r.table_name = 'setting' THEN CASE WHEN r.before -> 'profile' = r.after -> 'profile' THEN 'base year'
             ELSE 'profile' END
+        WHEN r.table_name = 'land_use' THEN 'land-use row'
         WHEN r.table_name = 'attribute' THEN 'column' ELSE replace(r.table_name, '_', ' ') END AS kind,
     CASE WHEN r.table_name = 'phase' THEN (SELECT f.label FROM core.phase f WHERE f.id = (v.row ->> 'id')::integer)
         WHEN v.row ? 'scenario_id' THEN (SELECT c.name FROM store.scenario c
@@ -58,7 +63,7 @@ SELECT r.id, r.edit_id, CASE r.table_name WHEN 'phase' THEN (v.row ->> 'id')::in
         WHEN r.before IS NULL THEN (SELECT jsonb_object_agg(key, value) FROM jsonb_each(r.after)
             WHERE value NOT IN ('null', 'false'))
         ELSE core.differences(r.before, r.after) END
-        - '{id,code,name,origin,dropped,project_id,phase_id,scenario_id,parent_id,geom,profile}'::text[] AS vals
+        - '{id,code,name,origin,dropped,project_id,phase_id,scenario_id,parent_id,geom,profile,facts,content}'::text[] AS vals
 FROM store.row_change r, LATERAL (SELECT coalesce(r.after, r.before)) AS v (row)
 WHERE r.table_name NOT IN ('revived', 'gtfs_coding')
     AND (r.table_name <> 'gtfs_tie' OR v.row ->> 'basis' = 'coder'

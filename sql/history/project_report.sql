@@ -42,6 +42,10 @@ FROM store.node_change c JOIN store.node_change k ON k.n = c.n AND k.presence = 
     AND k.import_id IS NULL
 WHERE c.presence IS DISTINCT FROM 'listed' AND c.ended_by IS NULL
 UNION ALL
+SELECT c.phase_id, k.phase_id, k.id, 'changes'
+FROM store.toll_change c JOIN store.toll_change k ON k.tollgrp = c.tollgrp AND k.period IS NULL AND k.action = 'add'
+WHERE c.action <> 'add' AND c.ended_by IS NULL AND k.ended_by IS NULL
+UNION ALL
 SELECT c.phase_id, k.phase_id, k.id, 'joins a link to'
 FROM store.node_change k JOIN core.position p ON p.n = k.n
 JOIN store.link_change c ON c.road_id = p.road_id AND p.fraction IN (c.lo, c.hi)

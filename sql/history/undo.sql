@@ -81,13 +81,17 @@ CREATE FUNCTION core.resting_on_changes(edit integer, later integer[]) RETURNS S
     SELECT theirs.edit_id FROM node_use theirs JOIN store.node_change mine ON mine.n = theirs.n
     WHERE mine.edit_id = edit AND mine.presence = 'listed'
     UNION
+    SELECT theirs.edit_id FROM store.toll_change theirs JOIN store.toll_change mine ON mine.tollgrp = theirs.tollgrp
+    WHERE mine.edit_id = edit AND mine.period IS NULL AND theirs.edit_id = ANY (later) AND theirs.ended_by IS NULL
+        AND mine.action <> 'set' AND (mine.action = 'add') <> (theirs.action = 'add')
+    UNION
     SELECT theirs.edit_id FROM line theirs JOIN store.line_change mine ON mine.line_id = theirs.line_id
     WHERE mine.edit_id = edit
         AND (mine.action = 'add' AND theirs.action <> 'add' OR mine.action = 'retire' AND theirs.action = 'add'
         OR mine.to_visit IS DISTINCT FROM 0 AND core.unsigned(mine.nodes) && ARRAY[theirs.from_node, theirs.to_node])
 $$;
 COMMENT ON FUNCTION core.resting_on_changes IS
-    'Those of the later edits that change or use a link, node, split or line that an edit made.';
+    'Those of the later edits that change or use a link, node, split, line or toll group that an edit made.';
 
 CREATE FUNCTION core.refuse_undo(edit integer, resting integer[]) RETURNS void LANGUAGE plpgsql STABLE AS $$
 BEGIN
@@ -153,7 +157,7 @@ BEGIN
     ELSIF EXISTS (SELECT FROM store.import m WHERE m.edit_id IN (result.id, result.undoes)) OR EXISTS (
         SELECT FROM store.row_change r WHERE r.edit_id = result.id
             AND r.table_name IN ('setting', 'attribute', 'zone', 'jurisdiction', 'screenline', 'node_block', 'gtfs_feed',
-                'station_name'))
+                'station_name', 'land_use', 'zone_shape', 'build_file'))
     THEN
         PERFORM core.require('admin', 'undo what only an admin can do');
     END IF;

@@ -46,26 +46,6 @@ LANGUAGE sql STABLE AS $$
 $$;
 COMMENT ON FUNCTION net.projects IS 'The projects that a network has, in the order in which they apply.';
 
-CREATE FUNCTION net.zones(year integer, scenario text DEFAULT 'plan')
-RETURNS TABLE (taz integer, area_type integer, attributes jsonb)
-LANGUAGE sql STABLE AS $$
-    -- A release has each row as the first later edit found it.
-    WITH since AS MATERIALIZED (
-        SELECT DISTINCT ON (1) (coalesce(c.before, c.after) ->> 'id')::integer AS id, c.before
-        FROM store.release r JOIN store.row_change c ON c.edit_id > r.edit_id AND c.table_name = 'zone'
-        WHERE r.id = (SELECT (core.find_scenario(scenario)).release_id) ORDER BY 1, c.id
-    )
-    SELECT DISTINCT ON (z.taz) z.taz, z.area_type, z.attributes
-    FROM (
-        SELECT * FROM store.zone WHERE id NOT IN (SELECT id FROM since)
-        UNION ALL SELECT z.* FROM since, jsonb_populate_record(NULL::store.zone, since.before) z
-        WHERE since.before IS NOT NULL
-    ) z
-    WHERE z.year <= zones.year ORDER BY z.taz, z.year DESC
-$$;
-COMMENT ON FUNCTION net.zones IS
-    'Each zone as last imported up to that year. The scenario matters only where it is a release''s.';
-
 CREATE FUNCTION net.transit_links(year integer, scenario text DEFAULT 'plan') RETURNS TABLE (
     netdb_id integer, statement text, a integer, b integer, oneway boolean, modes text, distance numeric,
     "time" numeric, speed numeric, keywords jsonb, label text, geom geometry
