@@ -19,7 +19,7 @@ LAYERS: dict[str, tuple[str, list[str], list[str]]] = {
 
 
 def diff(db: Database, first: Network, second: Network) -> Rows:
-    """The links, nodes, lines and toll groups that are added, removed or changed, each with the projects responsible."""
+    """The links, nodes, lines and toll groups that differ, each with the projects responsible."""
     return _differences(db, first, second, "")
 
 

@@ -91,6 +91,10 @@ def import_land_use(db: Database, path: Path, year: int, encoding: str | None) -
 
 def _land_use_columns(db: Database) -> list[str]:
     rules = db.value("SELECT core.profile_of('plan') #> '{build,land_use}'")
+    if rules is None:  # an undo can bring back the profile of an earlier release
+        from netdb.profiles.build import LandUse
+
+        rules = LandUse().model_dump()
     return [rules["population"], rules["employment"], rules["area"]]
 
 
