@@ -52,8 +52,8 @@ CREATE FUNCTION core.facilities(scenario text) RETURNS TABLE (
 $$;
 COMMENT ON FUNCTION core.facilities IS 'Each facility type''s capacity and speed by area type, and its delay curve.';
 
-CREATE FUNCTION core.penalties(scenario text) RETURNS TABLE (screen integer, a integer, b integer, minutes double precision)
-LANGUAGE sql STABLE AS $$
+CREATE FUNCTION core.penalties(scenario text)
+RETURNS TABLE (screen integer, a integer, b integer, minutes double precision) LANGUAGE sql STABLE AS $$
     SELECT place.*, sum(p.minutes)
     FROM jsonb_to_recordset(core.profile_of(scenario) #> '{build,penalties}')
         AS p (minutes double precision, screens integer[], links jsonb),

@@ -1,6 +1,7 @@
 -- A zone's area type: an override, an imported one, or that of its floating density.
 
-CREATE FUNCTION core.centroids_in_feet(year integer, scenario text) RETURNS SETOF core.spot LANGUAGE plpgsql STABLE AS $$
+CREATE FUNCTION core.centroids_in_feet(year integer, scenario text) RETURNS SETOF core.spot
+LANGUAGE plpgsql STABLE AS $$
 DECLARE
     last_internal integer := (core.zones_of(scenario)).last_internal;
     -- A survey foot counts as a foot, so that a mile is 5,280 of the node file's own units.
@@ -12,7 +13,8 @@ BEGIN
     IF EXISTS (SELECT FROM store.schedule s WHERE s.scenario_id = (core.find_scenario(scenario)).id AND s.year <= $1)
     THEN
         RETURN QUERY
-        SELECT d.n, d.x * coalesce(unit, feet_per_degree * cosd(avg(d.y) OVER ())), d.y * coalesce(unit, feet_per_degree)
+        SELECT d.n, d.x * coalesce(unit, feet_per_degree * cosd(avg(d.y) OVER ())),
+            d.y * coalesce(unit, feet_per_degree)
         FROM core.nodes(year, scenario) d WHERE d.n BETWEEN 1 AND coalesce(last_internal, d.n) AND d.x IS NOT NULL;
     END IF;
 END $$;
@@ -52,11 +54,14 @@ COMMENT ON FUNCTION core.floating_densities IS
 CREATE FUNCTION core.area_type_of(rules jsonb, population numeric, employment numeric) RETURNS integer
 LANGUAGE sql IMMUTABLE AS $$
     SELECT (rules -> 'table'
-        -> (SELECT count(*)::integer FROM jsonb_array_elements(rules -> 'population') top WHERE top::numeric < population)
-        -> (SELECT count(*)::integer FROM jsonb_array_elements(rules -> 'employment') top WHERE top::numeric < employment)
+        -> (SELECT count(*)::integer FROM jsonb_array_elements(rules -> 'population') top
+            WHERE top::numeric < population)
+        -> (SELECT count(*)::integer FROM jsonb_array_elements(rules -> 'employment') top
+            WHERE top::numeric < employment)
     )::integer WHERE population IS NOT NULL
 $$;
-COMMENT ON FUNCTION core.area_type_of IS 'The cell of the profile''s table. A density on a limit is in the lower class.';
+COMMENT ON FUNCTION core.area_type_of IS
+    'The cell of the profile''s table. A density on a limit is in the lower class.';
 
 CREATE FUNCTION core.imported_zones(year integer, scenario text) RETURNS SETOF store.zone LANGUAGE sql STABLE AS $$
     SELECT DISTINCT ON (z.taz) * FROM core.rows_in(NULL::store.zone, scenario) z
@@ -87,14 +92,15 @@ BEGIN
         HAVING count(*) > 0
     ), density AS MATERIALIZED (
         SELECT d.*, core.area_type_of(rules, d.population, d.employment) AS area_type
-        FROM internal i, core.floating_densities(i.activity, ARRAY(SELECT c FROM core.centroids_in_feet($1, scenario) c),
-            (rules -> 'radius_feet')::double precision) d
+        FROM internal i, core.floating_densities(i.activity,
+            ARRAY(SELECT c FROM core.centroids_in_feet($1, scenario) c), (rules -> 'radius_feet')::double precision) d
     ), judged AS (
         SELECT taz, o.value::integer AS overridden, z.area_type AS imported, d.area_type AS computed, d.population,
             d.employment,
             CASE WHEN o.value IS NOT NULL THEN 'override'
                 WHEN z.area_type IS NOT NULL AND (d.area_type IS NULL OR z.year >= u.since) THEN 'imported'
-                WHEN d.area_type IS NOT NULL THEN 'density' WHEN u.taz > zones.last_internal THEN 'external' END AS basis,
+                WHEN d.area_type IS NOT NULL THEN 'density'
+                WHEN u.taz > zones.last_internal THEN 'external' END AS basis,
             coalesce(CASE WHEN z.year > u.since THEN u.vals || z.attributes ELSE z.attributes || u.vals END,
                 z.attributes, u.vals, '{}') AS attributes
         FROM core.imported_zones($1, scenario) z FULL JOIN land u USING (taz)

@@ -29,7 +29,8 @@ COMMENT ON FUNCTION core.deflator IS 'The factor of a year: 1 with no table, and
 CREATE FUNCTION net.deflator(year integer, scenario text DEFAULT 'plan') RETURNS numeric LANGUAGE sql STABLE AS $$
     SELECT coalesce(core.deflator(rules, year), core.refuse(
         format('There is no deflator for %s: the CPI table starts in %s.', year, rules ->> 'base_year'),
-        'Import a CPI file with an earlier BaseCPIYear or a Defl_OverRide, or give each toll group an ESCFAC.')::numeric)
+        'Import a CPI file with an earlier BaseCPIYear or a Defl_OverRide, or give each toll group an ESCFAC.'
+    )::numeric)
     FROM core.price_rules(year, scenario) AS rules
 $$;
 COMMENT ON FUNCTION net.deflator IS 'What a current cent of toll or fare is worth in the CPI table''s base year.';

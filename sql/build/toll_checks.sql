@@ -21,7 +21,8 @@ BEGIN
     IF EXISTS (SELECT FROM net.toll_groups(year, scenario)) THEN
         RETURN QUERY
         SELECT 'toll group ' || l.tollgrp, format('%s: %s.', CASE WHEN g.tollgrp IS NULL
-                THEN 'The toll table lacks it, and these links are in it' ELSE 'Its TOLLTYPE is 0, and it tolls links' END,
+                THEN 'The toll table lacks it, and these links are in it'
+                ELSE 'Its TOLLTYPE is 0, and it tolls links' END,
             core.listing(array_agg(l.a || '-' || l.b ORDER BY l.a, l.b), 10))
         FROM core.tolled_links(year, scenario) l LEFT JOIN net.toll_groups(year, scenario) g ON g.tollgrp = l.tollgrp
         WHERE g.tollgrp IS NULL OR g.tolltype = 0 AND l.toll + g.dstfac * l.distance > 0

@@ -19,7 +19,8 @@ BEGIN
                 CASE WHEN period IS NULL THEN ' A class factor is named CLASS, or PERIOD_CLASS.' END))), value)), '{}')
         FROM jsonb_each_text(vals));
 END $$;
-COMMENT ON FUNCTION core.checked_toll IS 'Checks values of the toll table, or a period''s class factors, and types them.';
+COMMENT ON FUNCTION core.checked_toll IS
+    'Checks values of the toll table, or a period''s class factors, and types them.';
 
 CREATE FUNCTION core.toll_row_fault(vals jsonb) RETURNS text LANGUAGE plpgsql STABLE AS $$
 DECLARE
@@ -74,10 +75,11 @@ BEGIN
     ELSIF was IS NULL OR due <> '{}' THEN
         PERFORM core.change_toll(editor, tollgrp, NULL, CASE WHEN was IS NULL THEN 'add' ELSE 'set' END, due);
     END IF;
-    PERFORM core.change_toll(editor, tollgrp, f.key, 'set', core.checked_toll(f.key, f.value)) FROM jsonb_each(factors) f;
+    PERFORM core.change_toll(editor, tollgrp, f.key, 'set', core.checked_toll(f.key, f.value))
+    FROM jsonb_each(factors) f;
     IF known IS NULL THEN
-        RAISE WARNING 'This starts a toll table in %. From now on its tolls are deflated, and each link''s group needs a row.',
-            core.network_name(editor.year, editor.scenario);
+        RAISE WARNING 'This starts a toll table in %. %', core.network_name(editor.year, editor.scenario),
+            'Its tolls are now deflated, and each link''s group needs a row.';
     END IF;
 END $$;
 COMMENT ON FUNCTION net.set_toll_group IS

@@ -116,8 +116,8 @@ BEGIN
     FROM (
         SELECT tollgrp, period, one.vals AS was, two.vals AS now
         FROM (SELECT t.tollgrp, coalesce(t.period, '') AS period, t.vals FROM core.toll_rows(year1, scenario1) t) one
-        FULL JOIN (SELECT t.tollgrp, coalesce(t.period, '') AS period, t.vals FROM core.toll_rows(year2, scenario2) t) two
-        USING (tollgrp, period)
+        FULL JOIN (SELECT t.tollgrp, coalesce(t.period, '') AS period, t.vals FROM core.toll_rows(year2, scenario2) t)
+            two USING (tollgrp, period)
     ) p CROSS JOIN LATERAL (
         SELECT 'added', NULL, p.now WHERE p.was IS NULL
         UNION ALL SELECT 'removed', p.was, NULL WHERE p.now IS NULL
@@ -125,4 +125,5 @@ BEGIN
         WHERE p.was <> p.now AND core.differences(p.was, p.now) <> '{}'
     ) AS d (change, before, after);
 END $$;
-COMMENT ON FUNCTION core.toll_differences IS 'The toll rows that differ between two networks, and the changes behind it.';
+COMMENT ON FUNCTION core.toll_differences IS
+    'The toll rows that differ between two networks, and the changes behind it.';

@@ -269,7 +269,8 @@ BEGIN
     PERFORM core.change_node(core.sent_editor(file, node.phase), core.renumbered(file, node.n),
         CASE node.action WHEN 'add' THEN CASE WHEN node.transit THEN 'transit' ELSE 'listed' END
             WHEN 'retire' THEN 'linked' END,
-        place.x, place.y, core.typed('node', node.vals - ARRAY(SELECT jsonb_object_keys(core.carried_values(node.vals))))
+        place.x, place.y,
+        core.typed('node', node.vals - ARRAY(SELECT jsonb_object_keys(core.carried_values(node.vals))))
             || core.arrived_values(file.numbers, node.vals)
             || CASE WHEN node.transit THEN '{"@xy": {}}' ELSE '{}' END::jsonb
             || CASE WHEN node.label IS NULL THEN '{}'

@@ -5,7 +5,7 @@ SELECT * FROM (VALUES
     ('turn', '^([0-9]+(\.[0-9]+)?|"banned")$', 'Give minutes, zero or more, or "banned".')
 ) AS k (family, value_pattern, fix);
 COMMENT ON VIEW core.carried_key IS
-    'The families of keys of the form @FAMILY.NODE-NODE.PERIOD that travel, each with the JSON values that it may have.';
+    'The keys of the form @FAMILY.NODE-NODE.PERIOD that travel, each family with the JSON values that it may have.';
 
 CREATE FUNCTION core.carried_values(vals jsonb) RETURNS jsonb LANGUAGE sql STABLE AS $$
     SELECT coalesce(jsonb_object_agg(key, value), '{}') FROM jsonb_each(vals)
@@ -20,7 +20,8 @@ DECLARE
 BEGIN
     FOR given IN
         SELECT v.*, k.*, regexp_match(v.key, '^@\w+\.([0-9]+)-([0-9]+)\.(\w+)$') AS part
-        FROM jsonb_each(core.carried_values(vals)) v JOIN core.carried_key k ON '@' || k.family = split_part(v.key, '.', 1)
+        FROM jsonb_each(core.carried_values(vals)) v
+        JOIN core.carried_key k ON '@' || k.family = split_part(v.key, '.', 1)
     LOOP
         IF (numbers ?& given.part[1:2]) IS NOT TRUE THEN
             PERFORM core.refuse(format('"%s" names no %s.', given.key, given.family),
@@ -33,4 +34,5 @@ BEGIN
     END LOOP;
     RETURN result;
 END $$;
-COMMENT ON FUNCTION core.arrived_values IS 'A file''s values of such keys, checked, with the node numbers of this database.';
+COMMENT ON FUNCTION core.arrived_values IS
+    'A file''s values of such keys, checked, with the node numbers of this database.';

@@ -63,7 +63,8 @@ SELECT r.id, r.edit_id, CASE r.table_name WHEN 'phase' THEN (v.row ->> 'id')::in
         WHEN r.before IS NULL THEN (SELECT jsonb_object_agg(key, value) FROM jsonb_each(r.after)
             WHERE value NOT IN ('null', 'false'))
         ELSE core.differences(r.before, r.after) END
-        - '{id,code,name,origin,dropped,project_id,phase_id,scenario_id,parent_id,geom,profile,facts,content}'::text[] AS vals
+        - '{id,code,name,origin,dropped,project_id,phase_id,scenario_id,parent_id,geom,profile,facts,content}'::text[]
+        AS vals
 FROM store.row_change r, LATERAL (SELECT coalesce(r.after, r.before)) AS v (row)
 WHERE r.table_name NOT IN ('revived', 'gtfs_coding')
     AND (r.table_name <> 'gtfs_tie' OR v.row ->> 'basis' = 'coder'
