@@ -34,7 +34,9 @@ def completed(stored: dict[str, Any]) -> dict[str, Any]:
             )
         newer = {key: shipped["assignment"][key] for key in ("two_step", "toll_setting")}
         stored = {"build": shipped["build"]} | stored | {"assignment": newer | stored.get("assignment", {})}
-    return _overlay(Profile.model_validate(stored).model_dump(mode="json"), stored)
+    whole = Profile.model_validate(stored).model_dump(mode="json")
+    facilities = {"assignment": {"facilities": whole["assignment"]["facilities"]}}  # their entries gain keys too
+    return _overlay(_overlay(whole, stored), facilities)
 
 
 def _read(path: Path) -> dict[str, Any]:

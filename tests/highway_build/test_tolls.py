@@ -258,6 +258,8 @@ def test_an_earlier_profile_is_completed_and_a_release_that_keeps_one_still_buil
     del old["build"]
     for key in ("curves", "two_step", "toll_setting", "volume_groups"):
         del old["assignment"][key]
+    for facility in old["assignment"]["facilities"]:
+        del facility["curve"]
     netdb.add_release(tolled, "old")
     tolled.rows("UPDATE store.release SET profile = %s", [Jsonb(old)])
 
