@@ -149,6 +149,9 @@ from .checks import check as check
 # Turns, counts and validation
 
 # Runs and batches
+from .runs.stored import RunReport as RunReport, drop_runs as drop_runs, list_runs as list_runs, show_run as show_run
+from .runs.sums import sum_runs as sum_runs
+from .runs.comparing import compare_runs as compare_runs, write_comparison as write_comparison
 
 # Project tables and project files
 from .imports.boundaries import (
