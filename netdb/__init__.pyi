@@ -152,6 +152,8 @@ from .checks import check as check
 from .runs.stored import RunReport as RunReport, drop_runs as drop_runs, list_runs as list_runs, show_run as show_run
 from .runs.sums import sum_runs as sum_runs
 from .runs.comparing import compare_runs as compare_runs, write_comparison as write_comparison
+from .runs.batch.running import run_batch as run_batch
+from .runs.batch.tasks import BatchRun as BatchRun
 
 # Project tables and project files
 from .imports.boundaries import (

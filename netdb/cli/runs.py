@@ -1,5 +1,6 @@
 """netdb run and batch."""
 
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from decimal import Decimal
@@ -14,6 +15,9 @@ from netdb.cli import groups
 from netdb.cli.commands import note_dry_run, reads
 from netdb.cli.options import Db, DryRun, Format, Message, Style, Yes, confirm
 from netdb.cli.output import Abridged, Result, Summary, show, table
+
+INTERRUPTED = 130
+STATUSES = ("solved", "reused", "unconverged", "failed", "planned")
 
 Run = Annotated[int, typer.Argument(metavar="RUN", help="A run's number.")]
 Runs = Annotated[list[int], typer.Argument(metavar="RUN...", help="The runs' numbers.")]
@@ -115,6 +119,46 @@ def compare(
         else:
             rows = netdb.compare_runs(db, first, second, (by or By.total).value, gap=gap, min_change=min_change)
             _show_rows(rows, style, ["class_changes"])
+
+
+@groups.app.command("batch")
+def batch(
+    file: Annotated[Path, typer.Argument(metavar="FILE.toml", help="The batch file.")],
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, whose workers do the runs.")
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option(help="How many runs at once [default: as cores and memory allow].")
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Solve every run, even if it is stored already.")] = False,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Check the file and list its runs.")] = False,
+    message: Message = None,
+    yes: Unasked = False,
+    style: Format = Style.table,
+    address: Db = None,
+) -> None:
+    """Assign many years, scenarios and periods. Exit with 1 if any failed; the others are done all the same.
+
+    Example: netdb batch plan.toml --workers 4
+    """
+    with netdb.connect(address) as db:
+        try:
+            results = netdb.run_batch(
+                db, file, scheduler=scheduler, workers=workers, force=force, message=message, dry_run=dry_run
+            )
+        except KeyboardInterrupt:
+            print("Stopped. The finished runs are stored: run the batch again to resume.", file=sys.stderr)
+            raise typer.Exit(INTERRUPTED) from None
+    rows = [asdict(result) for result in results]
+    counts = {status: sum(result.status == status for result in results) for status in STATUSES}
+    words = table(Abridged(_rounded(rows), ["iterations", "error", "notes", "files"]))
+    show(Summary(words, {**counts, "runs": rows}, rows), style)
+    note_dry_run(dry_run)
+    if counts["unconverged"]:
+        print(f"{counts['unconverged']} of {len(rows)} runs are NOT CONVERGED.", file=sys.stderr)
+    if counts["failed"]:
+        print(f"{counts['failed']} of {len(rows)} runs failed. Run the batch again to retry them.", file=sys.stderr)
+        raise typer.Exit(1)
 
 
 def _show_rows(rows: "netdb.Rows", style: Style, hidden: Sequence[str]) -> None:

@@ -38,10 +38,10 @@ def write_comparison(
     db: Database, first: int, second: int, file: str | Path, *, gap: float = GAP, min_change: float = 0
 ) -> int:
     """Writes the layers links, jurisdictions and facility_types of a GeoPackage, and returns the number of links."""
-    from netdb.writers.gis import check_geopackage_name, features, write_geopackage
+    from netdb.writers.gis import Features, check_geopackage_name, features, write_geopackage
 
     check_geopackage_name(Path(file), "For CSV, use --format csv.")
-    layers = []
+    layers: list[Features] = []
     for name, (by, geometry) in LAYERS.items():
         # One layer's warnings are enough.
         rows = _compared(db, first, second, by, None if layers else gap, min_change, ["ST_AsBinary(geom) AS wkb"])
