@@ -5,6 +5,7 @@ sums are added, depend only on the problem. For the same reason no sum here goes
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,8 +14,9 @@ from netdb.solver.arrays import Floats, Integers
 from netdb.solver.bushes import empty_active_parts, improve, load, make_bushes, plant, price
 from netdb.solver.graph import build_graph
 from netdb.solver.link_costs import make_links, set_flows, time_integral
-from netdb.solver.problem import Problem, Solution
+from netdb.solver.problem import Problem, SavedBushes, Solution
 from netdb.solver.progress import Progress, Reporter
+from netdb.solver.resuming import Transfer, resume, save_bushes
 from netdb.solver.shifts import shift_bushes
 from netdb.solver.trips import has_trips, view_trips
 from netdb.solver.validation import check_settings, checked
@@ -26,6 +28,7 @@ SAMPLE = 16  # far from the target, the gap is measured on one bush in this many
 SHORTCUT_GAIN = 1e-4  # a shortcut must save this share of the mean bush's excess cost
 SKIP_EXCESS = 0.3  # a bush is left alone while its excess is under this share of what the target allows
 REPEATS, REPEAT_EXCESS = 8, 2.0  # a bush is improved again while its excess is over twice the mean
+CHANGED_EXCESS = 0.02  # after a warm start, a bush is improved if its excess rose by this share of the mean
 ROUNDS, SWEEPS = 10, 6  # a round shifts every bush, then a shrinking set of unsettled ones
 # A task's size is its bushes times the links. It must be worth handing over, yet let Ctrl-C be noticed soon.
 LEAST_LINKS_PER_TASK, MOST_LINKS_PER_TASK = 40_000, 3_000_000
@@ -38,18 +41,25 @@ def solve(
     max_iterations: int = 200,
     threads: int | None = None,
     progress: Callable[[Progress], None] | None = None,
+    start: SavedBushes | None = None,
+    keep_bushes: bool = False,
 ) -> Solution:
     """Find flows whose relative gap is at most `gap`. The caller must look at `converged`.
 
     `threads` is at most, and by default, the number of cores. `progress` is called on the calling thread.
+    `start` is the `bushes` of a solution found with `keep_bushes`, whose links, costs and trips may all differ.
     """
     check_settings(gap, max_iterations, threads)
     reporter = Reporter(progress, gap)
     with Workers(threads) as workers:
         run = _Run(checked(problem), gap, workers, reporter)
         reporter.compile(run.compile)
+        transfer = None if start is None else run.match(start)
         reporter.begin_loading()
-        run.plant_bushes()
+        if transfer is None:
+            run.plant_bushes()
+        else:
+            run.resume_bushes(transfer, respond=max_iterations > 0)
         for iteration in range(max_iterations + 1):
             run.measure(exactly=iteration == max_iterations)
             reporter.measured(run.gap)
@@ -58,7 +68,7 @@ def solve(
             reporter.begin_iteration()
             run.improve_bushes()
             run.settle_flows()
-    solution = run.solution()
+    solution = replace(run.solution(), bushes=run.saved() if keep_bushes else None)
     reporter.finish()
     return solution
 
@@ -72,7 +82,8 @@ class _Run:
         self.graph, self.order = build_graph(problem)
         self.links, self.time = make_links(problem, self.order), np.zeros(len(self.order))
         self.tables, self.fixed = problem.tables.copy(), np.ascontiguousarray(problem.fixed[:, self.order])
-        self.trips = view_trips(problem)
+        self.problem, self.trips = problem, view_trips(problem)
+        self.preload = np.zeros(len(self.order)) if problem.preload is None else problem.preload[self.order]
 
         # Origins are taken in random order, so that any run of bushes is a fair sample of the region.
         shuffled = self.random.permutation(len(problem.zones))
@@ -93,6 +104,7 @@ class _Run:
         none, nothing = self.everyone[:0], np.zeros(0)
         self.arcs, self.chains = empty_active_parts(self.bushes.tree)
         self._set_flows(np.zeros(len(self.links)))
+        self.preloaded_integral = time_integral(self.links, self.tables)
         plant(none, self.graph, self.fixed, self.trips, self.bushes, nothing)
         self._improving(none, self.fixed, 0.0)()
         self._shift(none)
@@ -117,6 +129,33 @@ class _Run:
                 for chosen, flow in zip(parts, flows, strict=False)
             )
         self._set_flows(flows.sum(axis=0))
+
+    def match(self, start: SavedBushes) -> Transfer | None:
+        """How the saved bushes fit this problem, or None if none of them does."""
+        transfer = Transfer(start, self.problem, self.order, self.bushes)
+        self.reporter.compile(self._resuming(transfer, self.everyone[:0], self.fixed))
+        return transfer if (transfer.saved.bush >= 0).any() else None
+
+    def resume_bushes(self, transfer: Transfer, respond: bool) -> None:
+        """Take over the saved bushes, and let those that the changes touch respond to them.
+
+        One project seldom lifts a region's gap above the target, so without this a new road would stay empty.
+        """
+        self._set_flows(transfer.flow)
+        cost, pieces = self.fixed + self.time, _pieces(self.everyone, self.task_size)
+        for first in range(0, len(pieces), PARTS):
+            self.workers.run(self._resuming(transfer, chosen, cost) for chosen in pieces[first : first + PARTS])
+            self.reporter.advance(0.5 * first / len(pieces))
+        self._measure(self.everyone)
+        least_rise = CHANGED_EXCESS * transfer.excess.mean() + 1e-12 * self.mean_cost
+        due = np.flatnonzero(self.excess - transfer.excess > least_rise)
+        if respond and len(due):
+            self._improve(due, SHORTCUT_GAIN * self.mean_excess, share_of_iteration=0.9)
+            self.settle_flows()
+
+    def saved(self) -> SavedBushes:
+        state = self.bushes, self.arcs, self.chains
+        return save_bushes(self.problem, self.order, *state, self.flow.sum(axis=0), self.excess)
 
     def measure(self, exactly: bool) -> None:
         """Measure the gap on a sample of the bushes, and on all of them if it may have been met."""
@@ -159,7 +198,7 @@ class _Run:
             gap=self.gap,
             converged=self.gap <= self.target,
             iterations=len(self.reporter.history) - 1,
-            objective=time_integral(self.links, self.tables) + self._paid(self.fixed),
+            objective=time_integral(self.links, self.tables) - self.preloaded_integral + self._paid(self.fixed),
             seconds=self.reporter.seconds,
             unassigned_trips=self.unassigned_trips,
             unassigned_pairs=self.unassigned_pairs,
@@ -212,7 +251,7 @@ class _Run:
         return float((self.flow[used] * cost[used]).sum())
 
     def _set_flows(self, flow: Floats) -> None:
-        set_flows(self.links, self.time, flow, self.tables)
+        set_flows(self.links, self.time, flow + self.preload, self.tables)
 
     def _shift(self, chosen: Integers) -> None:
         shift_bushes(chosen, self.arcs, self.chains, self.links, self.time, self.tables, self.offered)
@@ -220,6 +259,10 @@ class _Run:
     def _improving(self, chosen: Integers, cost: Floats, least_gain: float) -> Task:
         state = self.fixed, self.trips, self.bushes, self.arcs, self.chains
         return lambda: improve(chosen, self.graph, cost, *state, least_gain, self.excess)
+
+    def _resuming(self, transfer: Transfer, chosen: Integers, cost: Floats) -> Task:
+        state = self.fixed, self.trips, self.bushes, self.arcs, self.chains
+        return lambda: resume(chosen, self.graph, cost, *state, transfer.saved)
 
     def _loading(self, cost: Floats, spent: Floats) -> Callable[[Integers, Floats], None]:
         state = self.trips, self.bushes, self.arcs, self.chains

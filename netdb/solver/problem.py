@@ -1,12 +1,12 @@
 """What the solver is given, and what it gives back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from netdb.solver.arrays import Floats, Integers
+from netdb.solver.arrays import Flags, Floats, Integers, LinkList
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +27,25 @@ class Problem:
     fixed: Floats  # [class, link] minutes added to time; infinite where the class is barred
     demand: NDArray[np.floating[Any]]  # [class, origin, destination] vehicles; the diagonal is ignored
     pce: Floats  # [class] passenger-car equivalents of one vehicle
+    preload: Floats | None = None  # [link] passenger-car equivalents that are there already, and do not move
+    loaded: Flags | None = None  # [class] whether to assign its trips; None for all
+
+
+@dataclass(frozen=True, eq=False)
+class SavedBushes:
+    """A solution's routes, from which another solve can start. Links are numbered as `tail` and `head` list them."""
+
+    tail: Integers  # [link] node numbers
+    head: Integers  # [link]
+    flow: Floats  # [link] passenger-car equivalents, without the preload
+    user_class: Integers  # [bush]
+    zone: Integers  # [bush] its origin's node number
+    excess: Floats  # [bush] what its trips paid above their shortest paths
+    size: Integers  # [bush]
+    tree: LinkList  # [bush, :size] a link into each node, after those that feed it
+    first_merge: Integers  # a bush's links into merges are merge_link[first_merge[bush]:first_merge[bush + 1]]
+    merge_link: LinkList  # in the order of the tree
+    merge_flow: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,3 +63,4 @@ class Solution:
     unassigned_pairs: Integers  # [class, origin] how many destinations those trips have
     unassigned_to: Floats  # [class, destination] the same trips, by where they were going
     history: list[tuple[float, float]]  # (seconds, gap) from iteration 0; far from the target, the gap is a sample's
+    bushes: SavedBushes | None = field(default=None, repr=False)  # only with keep_bushes

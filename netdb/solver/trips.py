@@ -31,6 +31,8 @@ def has_trips(problem: Problem) -> NDArray[np.bool_]:
     """[class, origin] whether any trips leave the zone."""
     found = np.zeros(problem.demand.shape[:2], np.bool_)
     for user_class, table in enumerate(problem.demand):
+        if problem.loaded is not None and not problem.loaded[user_class]:
+            continue
         positive = table > 0
         np.fill_diagonal(positive, False)
         found[user_class] = positive.any(axis=1)

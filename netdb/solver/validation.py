@@ -43,6 +43,8 @@ def _converted(problem: Problem) -> Problem:
         arrays[name] = values.astype(np.int64, copy=False)
     for name in ("free_time", "capacity", "bpr_b", "bpr_power", "tables", "fixed", "pce"):
         arrays[name] = np.asarray(getattr(problem, name), np.float64)
+    arrays["preload"] = np.zeros(arrays["tail"].size) if problem.preload is None else np.asarray(problem.preload, float)
+    arrays["loaded"] = np.ones(arrays["pce"].size, bool) if problem.loaded is None else np.asarray(problem.loaded, bool)
     demand = np.asarray(problem.demand)
     arrays["demand"] = np.require(demand, np.float32 if demand.dtype == np.float32 else np.float64, ["C", "A"])
     if not arrays["tables"].size:
@@ -57,6 +59,8 @@ def _check_shapes(problem: Problem) -> None:
         "zones": (zones,),
         "no_through": (problem.no_through.size,),
         "pce": (classes,),
+        "loaded": (classes,),
+        "preload": (links,),
         "fixed": (classes, links),
         "demand": (classes, zones, zones),
     }
@@ -104,6 +108,8 @@ def _check_links(problem: Problem) -> None:
     _require(problem, problem.capacity > 1 / LARGEST, "capacity", problem.capacity, "Give a capacity above 0.")
     _require(problem, tabled | usable(problem.bpr_b), "BPR coefficient", problem.bpr_b, "Give 0 or more.")
     _require(problem, tabled | usable(problem.bpr_power), "BPR power", problem.bpr_power, "Give 0 or more.")
+    if problem.preload is not None:
+        _require(problem, usable(problem.preload), "preload", problem.preload, "Give 0 or more.")
     for number, fixed in enumerate(problem.fixed, 1):
         fix = "Tolls, distances and their weights must be 0 or more."
         _require(problem, usable(fixed) | (fixed == np.inf), f"fixed cost for class {number}", fixed, fix)
@@ -124,8 +130,9 @@ def _total_load(problem: Problem) -> float:
 
 def _check_overflow(problem: Problem, load: float) -> None:
     # The first loading prices links at a forecast of up to five times the flow so far.
+    most = 5 * load + (0 if problem.preload is None else problem.preload)
     with np.errstate(all="ignore"):
-        delay = problem.bpr_b * (5 * load / problem.capacity) ** problem.bpr_power
+        delay = problem.bpr_b * (most / problem.capacity) ** problem.bpr_power
         safe = (problem.curve >= 0) | (problem.bpr_b == 0) | (np.maximum(problem.free_time, 1) * delay < LARGEST)
     fix = "With this demand, the time on such a link could be too large to compute. Check its power and capacity."
     _require(problem, safe, "BPR power", problem.bpr_power, fix)
