@@ -145,6 +145,15 @@ from .solver.progress import Progress as Progress
 from .checks import check as check
 
 # The highway build
+from .highway_build import built_links as built_links, list_zones as list_zones
+from .imports.build_texts import import_cpi as import_cpi, import_overrides as import_overrides
+from .imports.tolls import ImportedTolls as ImportedTolls, import_tolls as import_tolls
+from .tolls import (
+    deflator as deflator,
+    list_toll_groups as list_toll_groups,
+    retire_toll_group as retire_toll_group,
+    set_toll_group as set_toll_group,
+)
 
 # Turns, counts and validation
 from .edits.turns import (
@@ -159,6 +168,11 @@ from .validation.report import Validation as Validation, validate as validate
 from .validation.plot import plot_validation as plot_validation
 
 # Runs and batches
+from .runs.stored import RunReport as RunReport, drop_runs as drop_runs, list_runs as list_runs, show_run as show_run
+from .runs.sums import sum_runs as sum_runs
+from .runs.comparing import compare_runs as compare_runs, write_comparison as write_comparison
+from .runs.batch.running import run_batch as run_batch
+from .runs.batch.tasks import BatchRun as BatchRun
 
 # Project tables and project files
 from .imports.boundaries import (

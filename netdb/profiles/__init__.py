@@ -26,11 +26,17 @@ def completed(stored: dict[str, Any]) -> dict[str, Any]:
     periods = [period["name"] for period in stored["periods"]]
     for name in SHIPPED:
         shipped = load_profile(name)
-        if "gtfs" not in stored and [period["name"] for period in shipped["periods"]] == periods:
+        if [period["name"] for period in shipped["periods"]] != periods:
+            continue
+        if "gtfs" not in stored:
             stored = _overlay(
                 {"gtfs": shipped["gtfs"], "lines": {"pt_keywords": shipped["lines"]["pt_keywords"]}}, stored
             )
-    return _overlay(Profile.model_validate(stored).model_dump(mode="json"), stored)
+        newer = {key: shipped["assignment"][key] for key in ("two_step", "toll_setting")}
+        stored = {"build": shipped["build"]} | stored | {"assignment": newer | stored.get("assignment", {})}
+    whole = Profile.model_validate(stored).model_dump(mode="json")
+    facilities = {"assignment": {"facilities": whole["assignment"]["facilities"]}}  # their entries gain keys too
+    return _overlay(_overlay(whole, stored), facilities)
 
 
 def _read(path: Path) -> dict[str, Any]:
