@@ -140,6 +140,7 @@ from .exports.networks import export as export, export_years as export_years
 # Assignment and checks
 from .imports.zones import ImportedZones as ImportedZones, import_zones as import_zones
 from .assignment.run import assign as assign
+from .assignment.day import Day as Day, assign_day as assign_day
 from .assignment.results import Assignment as Assignment, Unassigned as Unassigned
 from .solver.progress import Progress as Progress
 from .checks import check as check

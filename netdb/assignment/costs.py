@@ -42,26 +42,33 @@ def make_problem(
                 "Import it with --map distance=COLUMN, or give --distance-weight 0.",
             )
         notes.append(f"VMT leaves out the links that have no DISTANCE: {some(unmeasured)}.")
-    if tolled := int((links["toll"] > 0).sum()):
+    tolled = int((links["toll"] > 0).sum())
+    if tolled and not toll_weights.any():
         notes.append(
-            f"TOLL is charged as it stands, in cents, with no toll groups or deflator. Tolled links: {tolled:,}."
-            if toll_weights.any()
-            else f"Tolls have no weight, and were ignored. Give --toll-weight to count them. Tolled links: {tolled:,}."
+            f"Tolls have no weight, and were ignored. Give --toll-weight to count them. Tolled links: {tolled:,}."
         )
-    fixed = np.outer(toll_weights, links["toll"]) + distance_weight * np.nan_to_num(links["distance"])
-    tabled = ~np.isnan(links["conical"])
+    elif tolled and not network.has_toll_table:
+        notes.append(f"TOLL is charged as it stands, in cents, as there is no toll table. Tolled links: {tolled:,}.")
+    fixed = toll_weights[:, None] * network.class_tolls[:, network.is_open]
+    fixed += distance_weight * np.nan_to_num(links["distance"]) + links["penalty"]
+
+    # The solver's tables share a step and a length. A curve with another step gets a capacity to match.
+    curve, tables = network.curve[network.is_open], network.delay_tables
+    steps = np.array([*(table["step"] for table in tables), np.nan], np.float64)
+    step, longest = steps[0] if tables else 1.0, max((len(table["factors"]) for table in tables), default=0)
+    capacity = np.where(links["capacity"] > 0, links["capacity"], 1)  # a link of fixed time needs none
     return Problem(
         tail=links["a"],
         head=links["b"],
         zones=demand.zones,
         no_through=_no_through(network, demand, notes),
         free_time=links["free_flow_time"],
-        capacity=np.where(links["capacity"] > 0, links["capacity"], 1),  # a link of fixed time needs none
+        capacity=capacity * np.where(curve >= 0, steps[curve] / step, 1),
         bpr_b=np.nan_to_num(links["bpr_b"]),
         bpr_power=np.nan_to_num(links["bpr_power"]),
-        curve=np.where(tabled, np.searchsorted(list(network.delay_tables), links["conical"]), -1),
-        tables=np.array(list(network.delay_tables.values())),
-        table_step=network.table_step,
+        curve=curve,
+        tables=np.array([np.pad(table["factors"], (0, longest - len(table["factors"])), "edge") for table in tables]),
+        table_step=step,
         fixed=np.where(network.open_to[:, network.is_open], fixed, np.inf),
         demand=demand.trips,
         pce=np.array([vehicles["pce"] for vehicles in network.classes]),

@@ -13,7 +13,10 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 WHOLE = ("netdb_id", "a", "b")
-MEASURED = ("distance", "free_flow_time", "capacity", "conical", "bpr_b", "bpr_power", "toll")
+MEASURED = (
+    *("distance", "free_flow_time", "capacity", "conical", "bpr_b", "bpr_power", "penalty", "skim_penalty"),
+    *("toll", "toll_group", "toll_per_rate", "jur", "ftype"),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +33,12 @@ class Network:
     distance_weight: float
     links: dict[str, NDArray[Any]]  # the columns of net.assignment_links
     open_to: NDArray[np.bool_]  # [class, link]
-    delay_tables: dict[float, list[float]]  # by conical, in rising order
-    table_step: float
+    toll_factors: Floats  # [class, link]
+    has_toll_table: bool
+    curve: Integers  # [link] a place in `delay_tables`, or -1 for BPR
+    delay_tables: Rows  # step and factors
+    turns: Rows  # of net.turns
+    two_step: Row  # the profile's rule
     notes: list[str]
 
     @property
@@ -45,6 +52,18 @@ class Network:
     @property
     def nodes(self) -> Integers:
         return np.union1d(self.links["a"], self.links["b"])
+
+    @property
+    def class_tolls(self) -> Floats:
+        """[class, link]"""
+        return np.asarray(self.toll_factors * self.links["toll"])
+
+    def places(self) -> dict[tuple[float, float], list[int]]:
+        """Where the links from each A to each B are."""
+        found: dict[tuple[float, float], list[int]] = {}
+        for place, ends in enumerate(zip(self.links["a"].tolist(), self.links["b"].tolist(), strict=True)):
+            found.setdefault(ends, []).append(place)
+        return found
 
 
 def read_network(db: Database, year: int | None, scenario: str | None, period: str | None) -> Network:
@@ -65,11 +84,17 @@ def read_network(db: Database, year: int | None, scenario: str | None, period: s
         )
         _refuse_faults(links, chosen)
         curves = db.rows(
-            """SELECT c AS conical, array_agg(factor::float8 ORDER BY vc) AS factors, min(nullif(vc, 0))::float8 AS step
+            """SELECT c AS name, array_agg(factor::float8 ORDER BY vc) AS factors, min(nullif(vc, 0))::float8 AS step
             FROM unnest(%s::float8[]) c, net.delay_table(c) GROUP BY c ORDER BY c""",
             [list({link["conical"] for link in links} - {None})],
         )
+        curves += chosen["rules"].get("curves") or []
+        turns = db.rows(
+            "SELECT n, from_link, to_link, minutes FROM net.turns(%(year)s::integer, %(scenario)s, %(period)s)", chosen
+        )
+        priced = db.value("SELECT EXISTS (SELECT FROM net.toll_groups(%(year)s::integer, %(scenario)s))", chosen)
         notes = _notes(db, chosen)
+    numbers, ones = {curve["name"]: number for number, curve in enumerate(curves)}, [1.0] * len(classes)
     return Network(
         year=chosen["year"],
         scenario=chosen["scenario"],
@@ -84,8 +109,12 @@ def read_network(db: Database, year: int | None, scenario: str | None, period: s
             for name in (*WHOLE, *MEASURED)
         },
         open_to=np.array([[vehicles["name"] in link["open_to"] for link in links] for vehicles in classes], np.bool_),
-        delay_tables={curve["conical"]: curve["factors"] for curve in curves},
-        table_step=curves[0]["step"] if curves else 1.0,
+        toll_factors=np.nan_to_num(np.array([link["toll_factors"] or ones for link in links], np.float64).T, nan=1.0),
+        has_toll_table=priced,
+        curve=np.array([numbers.get(link["curve"] or link["conical"], -1) for link in links], np.int64),
+        delay_tables=curves,
+        turns=turns,
+        two_step={"periods": [], "last": []} | (chosen["rules"].get("two_step") or {}),
         notes=notes,
     )
 
@@ -125,6 +154,13 @@ def _refuse_faults(links: Rows, chosen: Row) -> None:
             f"In {chosen['year']}, these zones have no area type that the profile knows, so their links have no speed: "
             f"{some(sorted({link['taz'] for link in bad}), 20)}.",
             f'Run "netdb import zones FILE --year {chosen["year"]}" with a table of TAZ and AREA_TYPE.',
+        )
+    if fault in ("toll_group", "toll_type"):
+        groups = some(sorted({link["toll_group"] for link in bad}), 20)
+        lack = "are not in the toll table" if fault == "toll_group" else "have tolls, but a TOLLTYPE of 0"
+        raise NetdbError(
+            f"In {network}, toll groups {groups} {lack}. Their links are {listed}.",
+            'Give their rates and types with "netdb toll set" or "netdb import tolls", or change TOLLGRP.',
         )
     if fault == "taz":
         raise NetdbError(

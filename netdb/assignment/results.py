@@ -1,12 +1,8 @@
-"""What an assignment gives: its totals, its stored run and its file of flows."""
+"""What an assignment gives: its totals and its stored run."""
 
-import csv
-import os
-import tempfile
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,7 +11,13 @@ from psycopg.types.json import Jsonb
 
 from netdb.assignment.network import Floats, Network
 from netdb.database import Database
-from netdb.errors import NetdbError
+
+# The columns after run_id of the tables that hold what a run's routes tell.
+ROUTE_COLUMNS = {
+    "run_selected": ("selection", "link_id", "class_volumes"),
+    "run_turn": ("from_link", "to_link", "class_volumes"),
+    "run_skim": ("class", "zone", "zones_reached", "minutes", "distance", "toll"),
+}
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,7 @@ class Assignment:
     unassigned_by_class: dict[str, float]
     unassigned_by_zone: list[Unassigned]
     notes: list[str]
+    reused: bool = False  # an earlier run had the same inputs, and is this one
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +64,14 @@ class Flows:
         return np.asarray(self.by_class.sum(axis=0))
 
 
-def store_run(db: Database, result: Assignment, network: Network, flows: Flows, about: Mapping[str, Any]) -> int:
+def store_run(
+    db: Database,
+    result: Assignment,
+    network: Network,
+    flows: Flows,
+    about: Mapping[str, Any],
+    routes: Mapping[str, Sequence[Sequence[Any]]],
+) -> int:
     """Runs are no edits: they change no network, and wait for no writer."""
     same = ("year", "scenario", "period", "gap", "converged", "iterations", "solve_seconds", "objective", "vmt", "vht")
     row = {name: getattr(result, name) for name in (*same, "unassigned_trips", "notes")}
@@ -71,49 +81,31 @@ def store_run(db: Database, result: Assignment, network: Network, flows: Flows, 
         " VALUES (clock_timestamp(), session_user, %s, {}) RETURNING id"
     ).format(sql.SQL(", ").join(map(sql.Identifier, row)), sql.SQL(", ").join(sql.Placeholder() * len(row)))
     columns = [*(network.links[name] for name in ("netdb_id", "a", "b")), flows.volume, flows.minutes, flows.by_class.T]
+    columns += [_nullable(network.links[name], float) for name in ("distance", "free_flow_time", "capacity")]
+    columns += [_nullable(network.links[name], int) for name in ("jur", "ftype")]
     with db.transaction(), db.connection.cursor() as cursor:
         run = int(db.value(insert, [network.last_edit, *row.values()]))
         with cursor.copy(
-            "COPY store.run_link (run_id, link_id, a, b, volume, minutes, class_volumes) FROM STDIN (FORMAT binary)"
+            "COPY store.run_link (run_id, link_id, a, b, volume, minutes, class_volumes,"
+            " distance, free_minutes, capacity, jur, ftype) FROM STDIN (FORMAT binary)"
         ) as copy:
-            copy.set_types(["int4", "int4", "int4", "int4", "float8", "float8", "float8[]"])
+            copy.set_types(
+                ["int4", "int4", "int4", "int4", "float8", "float8", "float8[]", *["float8"] * 3, "int4", "int4"]
+            )
             for link in zip(*(column[~np.isnan(flows.minutes)].tolist() for column in columns), strict=True):
                 copy.write_row((run, *link))
         with cursor.copy("COPY store.run_unassigned (run_id, class, zone, trips_from, trips_to) FROM STDIN") as copy:
             for lost in result.unassigned_by_zone:
                 copy.write_row((run, lost.vehicle_class, lost.zone, lost.trips_from, lost.trips_to))
+        for table, records in routes.items():
+            names = sql.SQL(", ").join(map(sql.Identifier, ROUTE_COLUMNS[table]))
+            with cursor.copy(
+                sql.SQL("COPY store.{} (run_id, {}) FROM STDIN").format(sql.Identifier(table), names)
+            ) as copy:
+                for record in records:
+                    copy.write_row((run, *record))
     return run
 
 
-def check_flows_path(path: Path, demand: Path) -> None:
-    """Finds out now what would otherwise waste the solve."""
-    if path.exists() and not path.is_file():
-        raise NetdbError(f"--flows {path} is not a plain file.", "Give a file's name, such as flows.csv.")
-    if path.exists() and demand.exists() and path.samefile(demand):
-        raise NetdbError(f"--flows {path} would overwrite the trip table.", "Give another name.")
-    try:
-        tempfile.TemporaryFile(dir=path.resolve().parent).close()
-    except OSError as error:
-        raise NetdbError(
-            f"--flows {path} cannot be written: {error.strerror}.", "Make its folder first, or choose another."
-        ) from None
-
-
-@contextmanager
-def writing_flows(path: Path, network: Network, flows: Flows) -> Iterator[None]:
-    """The file appears, whole, only if all that is done inside succeeds."""
-    target = path.resolve()
-    draft = target.with_name(f".netdb-flows-{os.getpid()}-{id(flows)}")
-    minutes = [None if np.isnan(value) else value for value in flows.minutes.tolist()]
-    columns = [network.links["a"].tolist(), network.links["b"].tolist(), flows.volume.tolist(), minutes]
-    try:
-        with draft.open("w", newline="", encoding="utf-8") as file:
-            writer = csv.writer(file, lineterminator="\n")
-            writer.writerow(["a", "b", "volume", "minutes", *network.class_names])
-            writer.writerows(zip(*columns, *flows.by_class.tolist(), strict=True))
-        yield
-        draft.replace(target)
-    except OSError as error:
-        raise NetdbError(f"--flows {path} cannot be written: {error.strerror}.", "Choose another place.") from None
-    finally:
-        draft.unlink(missing_ok=True)
+def _nullable(values: Floats, kind: type) -> np.typing.NDArray[np.object_]:
+    return np.array([None if math.isnan(value) else kind(value) for value in values.tolist()], object)

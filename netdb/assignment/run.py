@@ -2,19 +2,27 @@
 
 import logging
 import math
-from collections.abc import Callable
-from contextlib import nullcontext
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from netdb.assignment.costs import make_problem, read_trips
+from netdb.assignment import saved_bushes
+from netdb.assignment.costs import read_trips
+from netdb.assignment.loading import Settings, load, pose
+from netdb.assignment.memory import check_memory
 from netdb.assignment.network import Integers, Network, read_network
-from netdb.assignment.results import Assignment, Flows, Unassigned, check_flows_path, store_run, writing_flows
+from netdb.assignment.outputs import check_paths, drafting, stamps, write_flows
+from netdb.assignment.preloads import read_preload
+from netdb.assignment.results import Assignment, Flows, Unassigned, store_run
+from netdb.assignment.reuse import inputs_sha256, same_run
+from netdb.assignment.routes import follow, select, write_skims
 from netdb.database import Database
 from netdb.errors import NetdbError, some
-from netdb.solver import Progress, Solution, solve
+from netdb.runs.sums import read_run
+from netdb.solver import Progress, Solution
 from netdb.solver.validation import check_settings
 
 log = logging.getLogger("netdb")
@@ -36,43 +44,87 @@ def assign(
     progress: Callable[[Progress], None] | None = None,
     message: str | None = None,
     dry_run: bool = False,
+    two_step: bool = False,
+    preload: str | Path | None = None,
+    from_run: int | None = None,
+    keep_bushes: bool = True,
+    skims: str | Path | None = None,
+    select_links: Iterable[tuple[int, int]] = (),
+    select_matrices: str | Path | None = None,
+    turn_nodes: Iterable[int] = (),
+    reuse: bool = False,
 ) -> Assignment:
     """Finds the user equilibrium of a trip table (OMX, TNTP or CSV), and stores the run unless `dry_run`.
 
     The weights are minutes for each unit of TOLL and of DISTANCE, for all classes, in place of the profile's.
     `flows` names a CSV file for the link volumes. A run that misses its gap is returned too: look at `converged`.
+    With `reuse`, a converged run that had the same inputs is returned instead. docs/assignment.md has the rest.
     """
     path = Path(demand)
     check_settings(gap, max_iterations, threads)
     for name, weight in (("toll", toll_weight), ("distance", distance_weight)):
         if weight is not None and not 0 <= weight < math.inf:
             raise NetdbError(f"The {name} weight is {weight}.", "Give minutes, 0 or more.")
-    if flows is not None:
-        check_flows_path(Path(flows), path)
+    named = {"--flows": flows, "--skims": skims, "--select-matrices": select_matrices}
+    outputs = {option: Path(file) for option, file in named.items() if file is not None}
+    check_paths(outputs, {"the trip table": path} | ({} if preload is None else {"the preload": Path(preload)}))
+    keep_bushes = keep_bushes and not dry_run and saved_bushes.room() > 0
     if not dry_run:
         _check_may_store(db, message)
 
-    network = read_network(db, year, scenario, period)
+    network, turn_nodes = read_network(db, year, scenario, period), sorted(map(int, turn_nodes))
+    selection = select(network, select_links, turn_nodes)
+    if select_matrices is not None and not selection.links:
+        raise NetdbError("--select-matrices needs a selected link.", "Give --select-link A-B.")
     trips = read_trips(path, network)
-    tolls = {row["name"]: row["toll_weight"] if toll_weight is None else toll_weight for row in network.classes}
-    distance_weight = network.distance_weight if distance_weight is None else distance_weight
     notes = [*network.notes, *trips.notes]
-    problem = make_problem(network, trips, np.array(list(tolls.values()), np.float64), distance_weight, notes)
+    there = None if preload is None else read_preload(Path(preload), network, notes)
+    routed = keep_bushes or skims is not None or bool(selection.links or selection.turns)
+    settings = Settings(gap, threads, max_iterations, progress, routed, toll_weight, distance_weight, two_step, there)
+    posed = pose(network, trips, settings)
+    options: dict[str, Any] = {
+        "gap": gap,
+        "max_iterations": max_iterations,
+        "toll_weight": settings.toll_weights(network),
+        "distance_weight": settings.weight_of_distance(network),
+    }
+    asked = {
+        "two_step": len(posed.steps) > 1,
+        "preload": preload and _text(Path(preload).name),
+        "select_links": list(selection.links),
+        "turn_nodes": turn_nodes,
+    }
+    options |= {name: value for name, value in asked.items() if value}
+    inputs = inputs_sha256(network, posed, trips.sha256, options)
+    if reuse and (same := same_run(db, inputs, outputs, keep_bushes)):
+        return replace(read_run(db, same), reused=True)
+
+    check_memory(posed, skims is not None, len(selection.links) if select_matrices else 0)
+    notes += posed.notes
+    start = None if from_run is None else saved_bushes.read_bushes(db, from_run, network, notes)
     for note in notes:
         log.warning("%s", note)
-
-    solution = solve(problem, gap, max_iterations=max_iterations, threads=threads, progress=progress)
-    loaded = Flows(np.zeros(network.open_to.shape), network.links["free_flow_time"].copy())
-    loaded.by_class[:, network.is_open], loaded.minutes[network.is_open] = solution.flow, solution.time
-    result = _totals(network, trips.zones, solution, loaded, notes)
+    loading = load(network, posed, settings, start)
+    options |= {"from_run": from_run} if start else {}
+    del start
+    result = _totals(network, trips.zones, loading.solution, loading.flows, notes)
     for warning in _shortfalls(result, gap):
         log.warning("%s", warning)
         result.notes.append(warning)
 
-    options = {"gap": gap, "max_iterations": max_iterations, "toll_weight": tolls, "distance_weight": distance_weight}
-    about = {"message": message, "demand": _text(path.name), "demand_sha256": trips.sha256, "options": options}
-    with nullcontext() if flows is None else writing_flows(Path(flows), network, loaded):
-        return result if dry_run else replace(result, run=store_run(db, result, network, loaded, about))
+    with drafting(outputs) as drafts:
+        routes = follow(network, loading, selection, drafts.get("--select-matrices"))
+        if skims is not None:
+            routes["run_skim"] = write_skims(drafts["--skims"], network, loading, threads)
+        if flows is not None:
+            write_flows(drafts["--flows"], network, loading.flows)
+        if dry_run:
+            return result
+        with saved_bushes.saving(loading.bushes if keep_bushes else []) as saved:
+            options |= {name: value for name, value in (("bushes", saved), ("files", stamps(drafts))) if value}
+            about = {"message": message, "demand": _text(path.name), "demand_sha256": trips.sha256, "options": options}
+            run = store_run(db, result, network, loading.flows, about | {"inputs_sha256": inputs}, routes)
+        return replace(result, run=run)
 
 
 def _check_may_store(db: Database, message: str | None) -> None:

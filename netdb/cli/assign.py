@@ -1,51 +1,18 @@
-"""netdb assign, and netdb import zones."""
+"""netdb assign."""
 
 import sys
 from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import netdb
 from netdb.cli import groups
-from netdb.cli.commands import reads, writes
-from netdb.cli.options import (
-    DecimalMark,
-    Encoding,
-    ImportYear,
-    Layer,
-    Map,
-    Message,
-    Period,
-    Release,
-    Scenario,
-    Year,
-    mapping,
-)
+from netdb.cli.commands import reads
+from netdb.cli.options import Message, Release, Scenario, Year, link_pair
 from netdb.cli.output import Result, Summary
-
-
-@writes(groups.imports, "zones")
-def zones(
-    db: "netdb.Database",
-    file: Annotated[Path, typer.Argument(help="A table with TAZ and AREA_TYPE (or ATYPE).")],
-    year: ImportYear,
-    map_: Map = None,
-    encoding: Encoding = None,
-    decimal: DecimalMark = None,
-    layer: Layer = None,
-) -> Result:
-    """Import the zones' area types, which give links their speed and capacity.
-
-    Example: netdb import zones area_types.csv --year 2025
-    """
-    done = netdb.import_zones(db, file, year, mapping=mapping(map_), encoding=encoding, decimal=decimal, layer=layer)
-    words = f"Imported {done.zones:,} zones as {done.year}."
-    if (done.added, done.removed) != (done.zones, 0):
-        words += f" They replace that year's: {done.added:,} new, {done.changed:,} changed, {done.removed:,} removed."
-    return Summary(words, asdict(done))
 
 
 @reads(groups.app, "assign")
@@ -55,7 +22,9 @@ def assign(
     year: Year = None,
     scenario: Scenario = None,
     release: Release = None,
-    period: Period = None,
+    period: Annotated[
+        str | None, typer.Option(help='A period, or "all" for each and their sum [default: the first].')
+    ] = None,
     gap: Annotated[float, typer.Option(help="The relative gap to reach.")] = 1e-4,
     max_iterations: Annotated[int, typer.Option(help="Stop here, even short of the gap.")] = 200,
     threads: Annotated[int | None, typer.Option(help="How many cores to use [default: all].")] = None,
@@ -66,6 +35,18 @@ def assign(
         float | None, typer.Option(help="Minutes for each unit of DISTANCE [default: the profile's].")
     ] = None,
     flows: Annotated[Path | None, typer.Option(help="Write the link volumes to this CSV file.")] = None,
+    skims: Annotated[Path | None, typer.Option(help="Write time, distance and toll by class to this OMX file.")] = None,
+    select_link: Annotated[
+        list[str] | None, typer.Option(metavar="A-B", help="Store where this link's trips run. Repeat for others.")
+    ] = None,
+    select_matrices: Annotated[Path | None, typer.Option(help="Write the selected trips to this OMX file.")] = None,
+    turn_node: Annotated[
+        list[int] | None, typer.Option(metavar="N", help="Store this node's turning volumes. Repeat for others.")
+    ] = None,
+    two_step: Annotated[bool, typer.Option("--two-step", help="Load HOV3+ after the others, as COG does.")] = False,
+    preload: Annotated[Path | None, typer.Option(help="A table of A, B and VOLUME that is there already.")] = None,
+    from_run: Annotated[int | None, typer.Option(metavar="RUN", help="Start from this run's solution.")] = None,
+    keep_bushes: Annotated[bool, typer.Option(help="Save the solution on this computer, for --from-run.")] = True,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Assign, but do not store the run.")] = False,
     message: Message = None,
 ) -> Result:
@@ -75,30 +56,43 @@ def assign(
     """
     from netdb.assignment.progress_bar import ProgressBar
 
+    options: dict[str, Any] = {
+        "scenario": netdb.in_release(scenario, release),
+        "gap": gap,
+        "threads": threads,
+        "toll_weight": toll_weight,
+        "distance_weight": distance_weight,
+        "max_iterations": max_iterations,
+        "flows": flows,
+        "skims": skims,
+        "select_links": [link_pair(word) for word in select_link or []],
+        "select_matrices": select_matrices,
+        "turn_nodes": turn_node or [],
+        "two_step": two_step,
+        "preload": preload,
+        "from_run": from_run,
+        "keep_bushes": keep_bushes,
+        "message": message,
+        "dry_run": dry_run,
+    }
     with closing(ProgressBar()) as bar:
-        done = netdb.assign(
-            db,
-            demand,
-            year,
-            scenario=netdb.in_release(scenario, release),
-            period=period,
-            gap=gap,
-            threads=threads,
-            toll_weight=toll_weight,
-            distance_weight=distance_weight,
-            max_iterations=max_iterations,
-            flows=flows,
-            progress=bar,
-            message=message,
-            dry_run=dry_run,
-        )
+        if period and period.lower() == "all":
+            day = netdb.assign_day(db, demand, year, progress=bar, **options)
+            runs = [*day.periods, *([day.daily] if day.daily else [])]
+            result = Summary("\n".join(map(_words, runs)), asdict(day), [asdict(done) for done in runs])
+        else:
+            done = netdb.assign(db, demand, year, period=period, progress=bar, **options)
+            result = Summary(_words(done), asdict(done))
     if dry_run:
         print("This was a dry run. The run was not stored.", file=sys.stderr)
-    words = (
-        f"{'Dry run' if dry_run else f'Run {done.run}'}: {done.year}:{done.scenario}, period {done.period}. "
+    return result
+
+
+def _words(done: "netdb.Assignment") -> str:
+    return (
+        f"{'Dry run' if done.run is None else f'Run {done.run}'}: {done.year}:{done.scenario}, period {done.period}. "
         f"{'Converged' if done.converged else 'NOT CONVERGED'} at iteration {done.iterations}, "
         f"with gap {done.gap:.1e}, in {done.solve_seconds:.1f} s.\n"
         f"VMT {done.vmt:,.0f}, VHT {done.vht:,.1f}, objective {done.objective:,.1f}. "
         f"Trips with no path: {done.unassigned_trips:,.2f}."
     )
-    return Summary(words, asdict(done))

@@ -46,5 +46,10 @@ def drop_runs(db: Database, runs: Iterable[int], *, dry_run: bool = False) -> li
     """Removes runs for good, with their saved solutions, and returns their numbers. It is no edit, and has no undo."""
     numbers = sorted(set(runs))
     with db.edit(dry_run=dry_run, wait=False):
+        saved = db.rows("SELECT options #>> '{bushes,name}' AS name FROM store.run WHERE id = ANY (%s)", [numbers])
         db.call("net.drop_runs", numbers)
+    if not dry_run:
+        from netdb.assignment.saved_bushes import forget  # it loads the compiler, which listing runs does not need
+
+        forget(row["name"] for row in saved if row["name"])
     return numbers

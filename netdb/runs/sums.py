@@ -18,13 +18,13 @@ def sum_runs(db: Database, runs: Iterable[int], *, message: str | None = None, d
     Volumes and totals are added, minutes are weighted by volume, and the gap is the worst of the parts'.
     """
     with db.edit(dry_run=dry_run, wait=False):
-        result = _read(db, db.call("net.sum_runs", list(runs), message))
+        result = read_run(db, db.call("net.sum_runs", list(runs), message))
     for note in result.notes:
         log.warning("%s", note)
     return replace(result, run=None) if dry_run else result
 
 
-def _read(db: Database, run: int) -> Assignment:
+def read_run(db: Database, run: int) -> Assignment:
     (row,) = db.call_rows("core.stored_run", run)
     lost = [
         Unassigned(**zone)

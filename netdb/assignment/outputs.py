@@ -1,0 +1,84 @@
+"""A run's files. They appear, whole, only when the run has been stored."""
+
+import csv
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from uuid import uuid4
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+from netdb.assignment.network import Integers, Network
+from netdb.assignment.results import Flows
+from netdb.errors import NetdbError
+
+
+def check_paths(outputs: Mapping[str, Path], inputs: Mapping[str, Path]) -> None:
+    """Finds out now what would otherwise waste the solve. Outputs go by their options, and inputs by what they are."""
+    taken = dict(inputs)
+    for option, path in outputs.items():
+        if path.exists() and not path.is_file():
+            raise NetdbError(f"{option} {path} is not a plain file.", "Give a file's name.")
+        for what, other in taken.items():
+            if path.resolve() == other.resolve() or (path.exists() and other.exists() and path.samefile(other)):
+                raise NetdbError(f"{option} {path} would overwrite {what}.", "Give another name.")
+        try:
+            tempfile.TemporaryFile(dir=path.resolve().parent).close()
+        except OSError as error:
+            raise NetdbError(
+                f"{option} {path} cannot be written: {error.strerror}.", "Make its folder first, or choose another."
+            ) from None
+        taken[f"the file of {option}"] = path
+
+
+@contextmanager
+def drafting(outputs: Mapping[str, Path]) -> Iterator[dict[str, Path]]:
+    """Gives a draft for each file. They take their places only if all that is done inside succeeds."""
+    drafts = {option: path.resolve().with_name(f".netdb-run-{uuid4().hex}") for option, path in outputs.items()}
+    try:
+        yield drafts
+        for option, draft in drafts.items():
+            draft.replace(outputs[option].resolve())
+    except OSError as error:
+        files = " or ".join(f"{option} {path}" for option, path in outputs.items())
+        raise NetdbError(f"{files} cannot be written: {error.strerror or error}.", "Choose another place.") from None
+    finally:
+        for draft in drafts.values():
+            draft.unlink(missing_ok=True)
+
+
+def stamps(files: Mapping[str, Path]) -> dict[str, list[int] | None]:
+    """What tells that a file is still the one that a run wrote."""
+    found = {option: path.stat() if path.exists() else None for option, path in files.items()}
+    return {option: stat and [stat.st_size, stat.st_mtime_ns] for option, stat in found.items()}
+
+
+def write_flows(path: Path, network: Network, flows: Flows) -> None:
+    minutes = [None if np.isnan(value) else value for value in flows.minutes.tolist()]
+    columns = [network.links["a"].tolist(), network.links["b"].tolist(), flows.volume.tolist(), minutes]
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(["a", "b", "volume", "minutes", *network.class_names])
+        writer.writerows(zip(*columns, *flows.by_class.tolist(), strict=True))
+
+
+@contextmanager
+def new_omx(path: Path, zones: Integers) -> Iterator[h5py.Group]:
+    """Gives the group for `add_matrix`."""
+    with h5py.File(path, "w", locking=False) as file:
+        file.attrs["OMX_VERSION"] = np.bytes_(b"0.2")
+        file.attrs["SHAPE"] = np.array([len(zones)] * 2, np.int32)
+        file.create_group("lookup").create_dataset(
+            "zone", data=zones.astype(np.int32) if zones.max() < 2**31 else zones
+        )
+        yield file.create_group("data")
+
+
+def add_matrix(data: h5py.Group, name: str, cells: NDArray[np.float32], sparse: bool = False) -> None:
+    """OMX wants chunks. Skims are not compressed, which would take longer than finding them."""
+    rows = max(1, min(len(cells), 2**18 // len(cells)))
+    packing = {"compression": "gzip", "compression_opts": 1} if sparse else {}
+    data.create_dataset(name, data=cells, chunks=(rows, len(cells)), **packing)
