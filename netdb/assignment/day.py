@@ -29,26 +29,27 @@ def assign_day(
     files = {"demand": demand} | {name: path for name in FILES if (path := options.pop(name, None))}
     with db.snapshot(year, scenario):
         (chosen,) = db.rows("SELECT net.year() AS year, net.scenario() AS scenario")
-        periods = [period["name"] for period in db.value("SELECT core.profile_of(net.scenario()) -> 'periods'")]
+        periods = db.value("SELECT core.profile_of(net.scenario()) -> 'periods'")
     for name, path in files.items():
         if FIELD not in str(path) and len(periods) > 1:
             raise NetdbError(
                 f"Each period needs a file of its own, but --{name.replace('_', '-')} is {path}.",
                 f"Put {FIELD} in the name, as in trips_{FIELD}.omx.",
             )
-    paths: dict[str, dict[str, Any]] = {
-        period: {name: _path(name, str(path), period) for name, path in files.items()} for period in periods
-    }
-    runs = [assign(db, **chosen, period=period, **paths[period], **options) for period in periods]
+    paths = {period["name"]: _paths(files, [period["name"], *period.get("aliases", [])]) for period in periods}
+    runs = [assign(db, **chosen, period=period, **own, **options) for period, own in paths.items()]
     stored = [done.run for done in runs if done.run is not None]
     return Day(runs, sum_runs(db, stored, message=options.get("message")) if stored else None)
 
 
-def _path(name: str, pattern: str, period: str) -> Path:
-    """A file to read may spell its period in lower case."""
-    paths = [Path(pattern.replace(FIELD, spelling)) for spelling in (period, period.lower())]
-    if name not in ("demand", "preload"):
-        return paths[0]
-    if found := [path for path in paths if path.exists()]:
-        return found[0]
-    raise NetdbError(f"There is no {paths[0]}, for period {period}.", "Give a file for every period of the profile.")
+def _paths(patterns: dict[str, str | Path], names: list[str]) -> dict[str, Any]:
+    """All of a period's files spell it as its trip table does: by its name or an alias, perhaps in lower case."""
+    spelled = [
+        {option: Path(str(pattern).replace(FIELD, spelling)) for option, pattern in patterns.items()}
+        for spelling in (*names, *map(str.lower, names))
+    ]
+    paths = next((paths for paths in spelled if paths["demand"].exists()), spelled[0])
+    for option in ("demand", "preload"):
+        if option in paths and not paths[option].exists():
+            raise NetdbError(f"There is no {paths[option]}, for period {names[0]}.", "Give a file for every period.")
+    return paths

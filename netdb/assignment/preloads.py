@@ -37,7 +37,7 @@ def read_preload(path: Path, network: Network, notes: list[str]) -> Floats:
                 "Correct the row or delete it.",
             )
         preload[found] = volume
-    notes += [*table.notes, f"{path.name} preloads {np.count_nonzero(preload):,} links. Volumes and VMT leave it out."]
+    notes += [*table.notes, f"Volumes and VMT leave out the preload. Preloaded links: {np.count_nonzero(preload):,}."]
     return preload
 
 

@@ -4,10 +4,8 @@ import csv
 import os
 import sys
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
-import openmatrix
 import pytest
 from pytest import approx
 
@@ -15,48 +13,7 @@ import netdb
 from netdb import NetdbError
 from netdb.database.address import open_embedded_server
 from tests import town as drawn
-
-AM_SHARE = 0.417
-
-
-def with_zones(db):
-    drawn.load(db)
-    db.rows("INSERT INTO store.zone (taz, year, area_type, attributes) SELECT generate_series(1, 3), 2025, 3, '{}'")
-
-
-@pytest.fixture
-def town(new_db, tmp_path, monkeypatch):
-    """Every zone has area type 3: connectors run at 23 mph, Main St at 52, South St at 46 and the others at 35."""
-    monkeypatch.chdir(tmp_path)
-    return new_db(fill=with_zones)
-
-
-def write(name, text):
-    Path(name).write_text(text)
-    return name
-
-
-def trips(*rows, classes="sov"):
-    return write("trips.csv", "\n".join([f"origin,destination,{classes}", *rows]) + "\n")
-
-
-def omx(name, table, zones=None):
-    with openmatrix.open_file(name, "w") as file:
-        for vehicles in ("sov", "hov2", "hov3", "commercial", "truck", "airport"):
-            file[vehicles] = np.array(table, float) if vehicles == "sov" else np.zeros(np.shape(table))
-        if zones:
-            file.create_mapping("zone", zones)
-    return name
-
-
-def links(db, run):
-    return {(row["a"], row["b"]): row for row in db.rows("SELECT * FROM net.run_link WHERE run = %s", [run.run])}
-
-
-def edit(db, statement, project="base"):
-    with db.edit():
-        db.checkout(project)
-        db.rows(statement)
+from tests.assignment.cases import AM_SHARE, edit, links, omx, trips, write
 
 
 def test_main_street_at_half_its_capacity(town, cli, tmp_path):
