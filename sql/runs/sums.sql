@@ -1,9 +1,13 @@
 -- The daily sum of a network's periods, stored as a run of its own.
 
 CREATE FUNCTION core.add_arrays(one double precision[], two double precision[]) RETURNS double precision[]
-LANGUAGE sql IMMUTABLE STRICT AS $$
-    SELECT ARRAY(SELECT x + y FROM unnest(one, two) AS u (x, y))
-$$;
+LANGUAGE plpgsql IMMUTABLE STRICT AS $$
+BEGIN
+    FOR i IN 1 .. cardinality(one) LOOP
+        one[i] := one[i] + two[i];
+    END LOOP;
+    RETURN one;
+END $$;
 COMMENT ON FUNCTION core.add_arrays IS 'Adds two arrays of one length, element by element.';
 
 CREATE AGGREGATE core.array_sum(double precision[]) (SFUNC = core.add_arrays, STYPE = double precision[]);
@@ -57,7 +61,18 @@ CREATE FUNCTION core.notes_of_sum(runs integer[]) RETURNS text[] LANGUAGE sql ST
         HAVING count(*) > 0
     ) || ARRAY(
         SELECT format('Run %s (%s) did not converge: its gap is %s.', r.id, r.period, btrim(to_char(r.gap, '9.9EEEE')))
-        FROM store.run r WHERE r.id = ANY (runs) AND NOT r.converged ORDER BY r.id)
+        FROM store.run r WHERE r.id = ANY (runs) AND NOT r.converged ORDER BY r.id
+    ) || ARRAY(
+        SELECT format('%s has volumes from %s only.', found.subject, string_agg(r.period, ', ' ORDER BY r.id))
+        FROM (
+            SELECT s.run_id, 'Selected link ' || s.selection FROM store.run_selected s WHERE s.run_id = ANY (runs)
+            UNION
+            SELECT t.run_id, 'Turning node ' || v.b
+            FROM store.run_turn t JOIN store.run_link v ON (v.run_id, v.link_id) = (t.run_id, t.from_link)
+            WHERE t.run_id = ANY (runs)
+        ) AS found (run, subject)
+        JOIN store.run r ON r.id = found.run
+        GROUP BY found.subject HAVING count(*) < cardinality(runs) ORDER BY found.subject)
 $$;
 COMMENT ON FUNCTION core.notes_of_sum IS 'What a reader of the sum of these runs should know.';
 
@@ -104,6 +119,14 @@ BEGIN
     INSERT INTO store.run_unassigned (run_id, class, zone, trips_from, trips_to)
     SELECT total, u.class, u.zone, sum(u.trips_from), sum(u.trips_to)
     FROM store.run_unassigned u WHERE u.run_id = ANY (runs) GROUP BY u.class, u.zone;
+
+    INSERT INTO store.run_selected (run_id, selection, link_id, class_volumes)
+    SELECT total, s.selection, s.link_id, core.array_sum(s.class_volumes)
+    FROM store.run_selected s WHERE s.run_id = ANY (runs) GROUP BY s.selection, s.link_id;
+
+    INSERT INTO store.run_turn (run_id, from_link, to_link, class_volumes)
+    SELECT total, t.from_link, t.to_link, core.array_sum(t.class_volumes)
+    FROM store.run_turn t WHERE t.run_id = ANY (runs) GROUP BY t.from_link, t.to_link;
     RETURN total;
 END $$;
 COMMENT ON FUNCTION net.sum_runs IS
