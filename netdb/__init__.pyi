@@ -145,8 +145,27 @@ from .solver.progress import Progress as Progress
 from .checks import check as check
 
 # The highway build
+from .highway_build import built_links as built_links, list_zones as list_zones
+from .imports.build_texts import import_cpi as import_cpi, import_overrides as import_overrides
+from .imports.tolls import ImportedTolls as ImportedTolls, import_tolls as import_tolls
+from .tolls import (
+    deflator as deflator,
+    list_toll_groups as list_toll_groups,
+    retire_toll_group as retire_toll_group,
+    set_toll_group as set_toll_group,
+)
 
 # Turns, counts and validation
+from .edits.turns import (
+    ban_turn as ban_turn,
+    list_turns as list_turns,
+    remove_turn as remove_turn,
+    set_turn as set_turn,
+)
+from .imports.turns import ImportedTurns as ImportedTurns, import_turns as import_turns
+from .imports.counts import ImportedCounts as ImportedCounts, import_counts as import_counts
+from .validation.report import Validation as Validation, validate as validate
+from .validation.plot import plot_validation as plot_validation
 
 # Runs and batches
 from .runs.stored import RunReport as RunReport, drop_runs as drop_runs, list_runs as list_runs, show_run as show_run
