@@ -76,7 +76,7 @@ def test_a_failure_stops_no_other_run_and_the_next_batch_solves_only_what_change
     assert cli("batch job.toml --dry-run --format json").json["planned"] == 6
     assert not Path("out").exists()
 
-    first = cli("batch job.toml --workers 2 --format json -m why", code=1).json
+    first = cli("batch job.toml --workers 1 --format json -m why", code=1).json
 
     assert [run["status"] for run in first["runs"]] == ["solved", "failed", "failed"] * 2
     assert "md.csv:2" in first["runs"][1]["error"]

@@ -62,6 +62,19 @@ def test_a_day_adds_volumes_by_class_and_weighs_minutes_by_volume(town, cli):
     assert len(cli("run list --year 2025 --scenario PLAN").out.splitlines()) == 5
 
 
+def test_a_day_adds_select_link_and_turning_volumes(town):
+    am = assign(town, "1,2,10,1", select_links=[(20001, 20002), (1, 20001)], turn_nodes=[20002])
+    pm = assign(town, "1,2,5,2", period="PM", select_links=[(20001, 20002)], turn_nodes=[20002])
+
+    day = netdb.sum_runs(town, [am, pm])
+
+    used = "SELECT class_volumes[:2] AS cars FROM store.{} WHERE run_id = %s AND class_volumes[1] > 0"
+    selected = town.rows(used.format("run_selected") + " AND selection = '20001-20002'", [day.run])
+    assert selected == [{"cars": approx([15, 3])}] * 4
+    assert town.rows(used.format("run_turn"), [day.run]) == [{"cars": approx([15, 3])}]
+    assert day.notes[1:] == ["Selected link 1-20001 has volumes from AM only."]
+
+
 def test_a_sum_has_its_worst_gap_and_is_refused_for_anything_but_one_network_s_periods(town, cli):
     am, pm = assign(town, "1,2,9000,0", max_iterations=0), assign(town, "1,2,10,0", period="PM")
     again, later = assign(town, "1,2,10,0"), assign(town, "1,2,10,0", year=2030, period="NT")
