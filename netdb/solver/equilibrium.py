@@ -27,6 +27,10 @@ PARTS = 16  # partial sums made at once; also the most threads that can then be 
 SAMPLE = 16  # far from the target, the gap is measured on one bush in this many
 SHORTCUT_GAIN = 1e-4  # a shortcut must save this share of the mean bush's excess cost
 SKIP_EXCESS = 0.3  # a bush is left alone while its excess is under this share of what the target allows
+SPARED = 0.35  # the best bushes are left alone while together they hold under this share of what the target allows
+FEW, TURNS = 0.05, 3  # if only this share of the bushes is due, they get several turns before the gap is measured
+OTHERS = 3  # for each bush improved, so many others are shifted meanwhile
+SETTLED = 0.1  # shifting stops when it offers less than this share of the excess
 REPEATS, REPEAT_EXCESS = 8, 2.0  # a bush is improved again while its excess is over twice the mean
 CHANGED_EXCESS = 0.02  # after a warm start, a bush is improved if its excess rose by this share of the mean
 ROUNDS, SWEEPS = 10, 6  # a round shifts every bush, then a shrinking set of unsettled ones
@@ -66,8 +70,7 @@ def solve(
             if run.gap <= gap or iteration == max_iterations:
                 break
             reporter.begin_iteration()
-            run.improve_bushes()
-            run.settle_flows()
+            run.iterate()
     solution = replace(run.solution(), bushes=run.saved() if keep_bushes else None)
     reporter.finish()
     return solution
@@ -94,6 +97,8 @@ class _Run:
 
         self.gap, self.mean_cost, self.mean_excess = np.inf, 0.0, 0.0
         self.excess = np.full(len(rank), np.inf)  # by bush, what its trips pay above their shortest paths
+        self.need = self.excess.copy()  # the same, but never from a sample, so that all bushes compare fairly
+        self.next_to_shift = 0
         self.offered = np.zeros(len(rank))  # by bush, what its last shift stood to save
         self.flow = np.zeros(self.fixed.shape)
         self.unassigned_trips, self.unassigned_to = np.zeros((2, *problem.demand.shape[:2]))
@@ -121,7 +126,7 @@ class _Run:
         for first in range(0, len(origins), step):
             done, batch = first / len(origins), origins[first : first + step]
             self.reporter.advance(done)
-            self._set_flows(flows.sum(axis=0) / (0.2 + 0.8 * done))
+            self._set_flows(flows.sum(axis=0) / (0.25 + 0.75 * done))
             # Every link must add something to the dearest path, or sorting by cost could put a node before its parent.
             cost = self.fixed + (self.time + 1e-9 + 1e-15 * (self.time.sum() + all_fixed))
             parts = [np.concatenate(batch[part :: len(flows)]) for part in range(min(len(flows), len(batch)))]
@@ -162,6 +167,7 @@ class _Run:
 
     def measure(self, exactly: bool) -> None:
         """Measure the gap on a sample of the bushes, and on all of them if it may have been met."""
+        self.need = self.excess.copy()
         if not exactly and len(self.everyone) > 4 * SAMPLE:
             self._measure(self.everyone[::SAMPLE].copy())
             if self.gap > self.target and self.excess.mean() > self.target * self.mean_cost:
@@ -169,10 +175,23 @@ class _Run:
                 self.mean_excess = min(self.mean_excess, float(self.excess.mean()))
                 return
         self._measure(self.everyone)
+        self.need = self.excess.copy()
 
-    def improve_bushes(self) -> None:
-        """Give each bush that needs it better links, and shift flow on to them. The worst bushes get several turns."""
-        due = np.flatnonzero(self.excess > SKIP_EXCESS * self.target * self.mean_cost)
+    def iterate(self) -> None:
+        """Improve the bushes that stand between the gap and its target, and settle the flows of all."""
+        wanted = self.excess > SKIP_EXCESS * self.target * self.mean_cost
+        if self.gap > self.target and np.isfinite(self.need).all():
+            best_first = np.argsort(self.need, kind="stable")
+            held = np.cumsum(np.maximum(self.need[best_first], 0))
+            wanted[best_first[held < held[-1] * SPARED * self.target / self.gap]] = False
+        due = np.flatnonzero(wanted)
+        # Settling can undo a bush's gain, and for a few bushes another turn costs far less than finding that out.
+        for _ in range(TURNS if 0 < len(due) < FEW * len(wanted) else 1):
+            self.improve_bushes(due)
+            self.settle_flows()
+
+    def improve_bushes(self, due: Integers) -> None:
+        """Give the bushes better links, and shift flow on to them. The worst are improved again and again."""
         least_gain = SHORTCUT_GAIN * self.mean_excess
         self._improve(due, least_gain, share_of_iteration=0.6)
         too_high = REPEAT_EXCESS * self.excess.mean()
@@ -190,7 +209,7 @@ class _Run:
                     self.reporter.advance(0.7 + 0.3 * round_number / ROUNDS)
                 on_offer.append(self.offered[unsettled].mean())
                 unsettled = unsettled[self.offered[unsettled] >= 0.2 * on_offer[-1]]
-            if on_offer[0] < 0.1 * max(self.mean_excess, self.target * self.mean_cost):
+            if on_offer[0] < SETTLED * max(self.mean_excess, self.target * self.mean_cost):
                 break
 
     def solution(self) -> Solution:
@@ -210,17 +229,25 @@ class _Run:
         )
 
     def _improve(self, due: Integers, least_gain: float, share_of_iteration: float) -> None:
-        """While one thread shifts a batch, the others start on the next, at a copy of the costs."""
+        """While one thread shifts a batch, and some more bushes, the others improve the next at a copy of the costs."""
         batches, improved = _pieces(self.random.permutation(due), BATCH), due[:0]
         size = max(LEAST_LINKS_PER_TASK // len(self.links), 1)
         for number, batch in enumerate(batches, 1):
             batch = batch[np.argsort(self.bushes.user_class[batch], kind="stable")]  # one row of costs at a time
             cost = self.fixed + self.time
             improving = [self._improving(chosen, cost, least_gain) for chosen in _pieces(batch, size)]
-            self.workers.run([partial(self._shift, improved), *improving])
+            shifted = np.concatenate([improved, improved, self._others(batch)])
+            self.workers.run([partial(self._shift, shifted), *improving])
             improved = batch
             self.reporter.advance(share_of_iteration * number / len(batches))
         self._shift(improved)
+
+    def _others(self, batch: Integers) -> Integers:
+        """The next bushes in turn, less those of the batch, which other threads are rewriting."""
+        count, first = min(OTHERS * len(batch), len(self.everyone)), self.next_to_shift
+        self.next_to_shift = (first + count) % len(self.everyone)
+        others = (first + np.arange(count)) % len(self.everyone)
+        return np.asarray(others[(others[:, None] != batch).all(axis=1)])
 
     def _measure(self, chosen: Integers) -> None:
         spent, least = np.zeros((2, len(self.everyone)))
