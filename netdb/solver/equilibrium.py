@@ -27,9 +27,11 @@ PARTS = 16  # partial sums made at once; also the most threads that can then be 
 SAMPLE = 16  # far from the target, the gap is measured on one bush in this many
 SHORTCUT_GAIN = 1e-4  # a shortcut must save this share of the mean bush's excess cost
 SKIP_EXCESS = 0.3  # a bush is left alone while its excess is under this share of what the target allows
-SPARED = 0.35  # the best bushes are left alone while together they hold under this share of what the target allows
-FEW, TURNS = 0.05, 3  # if only this share of the bushes is due, they get several turns before the gap is measured
-OTHERS = 3  # for each bush improved, so many others are shifted meanwhile
+NEAR, SPARED = 10, 0.35  # within this factor of the target, the best bushes may keep this share of what it allows
+TROUBLED = 0.03  # the share of the bushes that is improved for having been bad lately
+FEW, TURNS = 0.08, 3  # if only this share of the bushes is due, they get several turns before the gap is measured
+OTHERS = 5  # for each bush improved, so many others are shifted meanwhile
+CHEAP_WORK = 0.05  # shifting goes further while it has read under this share of all bushes times all links
 SETTLED = 0.1  # shifting stops when it offers less than this share of the excess
 REPEATS, REPEAT_EXCESS = 8, 2.0  # a bush is improved again while its excess is over twice the mean
 CHANGED_EXCESS = 0.02  # after a warm start, a bush is improved if its excess rose by this share of the mean
@@ -98,7 +100,8 @@ class _Run:
         self.gap, self.mean_cost, self.mean_excess = np.inf, 0.0, 0.0
         self.excess = np.full(len(rank), np.inf)  # by bush, what its trips pay above their shortest paths
         self.need = self.excess.copy()  # the same, but never from a sample, so that all bushes compare fairly
-        self.next_to_shift = 0
+        self.trouble = np.zeros(len(rank))  # by bush, its greatest recent share of all the need
+        self.next_to_shift, self.work = 0, 0
         self.offered = np.zeros(len(rank))  # by bush, what its last shift stood to save
         self.flow = np.zeros(self.fixed.shape)
         self.unassigned_trips, self.unassigned_to = np.zeros((2, *problem.demand.shape[:2]))
@@ -180,10 +183,14 @@ class _Run:
     def iterate(self) -> None:
         """Improve the bushes that stand between the gap and its target, and settle the flows of all."""
         wanted = self.excess > SKIP_EXCESS * self.target * self.mean_cost
-        if self.gap > self.target and np.isfinite(self.need).all():
-            best_first = np.argsort(self.need, kind="stable")
-            held = np.cumsum(np.maximum(self.need[best_first], 0))
-            wanted[best_first[held < held[-1] * SPARED * self.target / self.gap]] = False
+        need = np.maximum(self.need, 0)
+        if 0 < need.sum() < np.inf:
+            if self.target < self.gap < NEAR * self.target:
+                best_first = np.argsort(need, kind="stable")
+                wanted[best_first[np.cumsum(need[best_first]) < need.sum() * SPARED * self.target / self.gap]] = False
+            # Bushes that compete for a link can take it from each other for ever, unless they are improved together.
+            self.trouble = np.maximum(0.5 * self.trouble, need / need.sum())
+            wanted[np.argsort(-self.trouble, kind="stable")[: int(TROUBLED * len(need))]] = True
         due = np.flatnonzero(wanted)
         # Settling can undo a bush's gain, and for a few bushes another turn costs far less than finding that out.
         for _ in range(TURNS if 0 < len(due) < FEW * len(wanted) else 1):
@@ -201,6 +208,7 @@ class _Run:
 
     def settle_flows(self) -> None:
         """Shift flows within the bushes as they stand, until little more is to be had that way."""
+        self.work = 0
         for round_number in range(ROUNDS):
             unsettled, on_offer = np.arange(len(self.everyone)), []
             for _ in range(SWEEPS):
@@ -209,7 +217,8 @@ class _Run:
                     self.reporter.advance(0.7 + 0.3 * round_number / ROUNDS)
                 on_offer.append(self.offered[unsettled].mean())
                 unsettled = unsettled[self.offered[unsettled] >= 0.2 * on_offer[-1]]
-            if on_offer[0] < SETTLED * max(self.mean_excess, self.target * self.mean_cost):
+            cheap = self.work < CHEAP_WORK * len(self.everyone) * len(self.links)
+            if on_offer[0] < SETTLED * (0.01 if cheap else 1) * max(self.mean_excess, self.target * self.mean_cost):
                 break
 
     def solution(self) -> Solution:
@@ -284,7 +293,7 @@ class _Run:
         set_flows(self.links, self.time, flow + self.preload, self.tables)
 
     def _shift(self, chosen: Integers) -> None:
-        shift_bushes(chosen, self.arcs, self.chains, self.links, self.time, self.tables, self.offered)
+        self.work += shift_bushes(chosen, self.arcs, self.chains, self.links, self.time, self.tables, self.offered)
 
     def _improving(self, chosen: Integers, cost: Floats, least_gain: float) -> Task:
         state = self.fixed, self.trips, self.bushes, self.arcs, self.chains

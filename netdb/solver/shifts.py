@@ -19,10 +19,13 @@ def shift_bushes(
     time: Floats,
     tables: Floats,
     offered: Floats,
-) -> None:
-    """Shift each chosen bush in turn, and note in `offered` how much cost it stood to save."""
+) -> int:
+    """Shift each chosen bush in turn, and note in `offered` how much cost it stood to save. Return the links read."""
+    work = 0
     for bush in chosen:
+        work += len(chains[bush])
         offered[bush] = _shift(arcs[bush], chains[bush], links, time, tables) if len(arcs[bush]) else 0.0
+    return work
 
 
 @inlined
