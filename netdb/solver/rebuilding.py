@@ -76,14 +76,18 @@ def add_shortcuts(
     for position in range(len(order) - 1, -1, -1):
         node = order[position]
         link, shortcut = main[node], best[node]
-        if shortcut != link and key[tail[shortcut]] < key[node]:
+        if shortcut != link:
+            forward = key[tail[shortcut]] < key[node]
             if merge[node]:
-                share[shortcut] = max(share[shortcut], 0.0)
+                if forward:
+                    share[shortcut] = max(share[shortcut], 0.0)
             # The gain is judged on the whole path. Judged on the last link alone, zero-time links hide it.
-            elif branches[node] or through[node] * (key[node] - label[node]) > least_gain:
+            elif forward and (branches[node] or through[node] * (key[node] - label[node]) > least_gain):
                 for other in range(first_in[node], first_in[node + 1]):
                     share[other] = NOT_IN_BUSH
                 merge[node], share[link], share[shortcut] = True, 1.0, 0.0
+            else:
+                excess += through[node] * (label[tail[link]] + cost[link] - label[node])
         junctions[junction_count] = node
         if merge[node]:
             for other in range(first_in[node], first_in[node + 1]):
@@ -94,7 +98,6 @@ def add_shortcuts(
                 link_count, arc_count = link_count + kept, arc_count + kept
             junction_count += np.uint64(1)
         else:
-            excess += through[node] * (label[tail[link]] + cost[link] - label[node])
             active, fork = branches[node] > 0, branches[node] > 1
             branches[tail[link]] += active
             link_count, arc_count = link_count + active, arc_count + fork
