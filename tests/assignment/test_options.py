@@ -70,7 +70,7 @@ def test_a_preload_slows_a_link_but_is_no_part_of_its_volume(town, cli):
     ]
     for rows, fault in (
         ("20001,20003,5", "buses.csv:2: link 20001-20003 is not there"),
-        ("20001,20002,-5", "line 2: link 20001-20002 has -5"),
+        ("20001,20002,-5", "buses.csv:2: link 20001-20002 has -5"),
         ("20001,20002,", "has no volume"),
         ("20001,20002,5\n20001,20002,6", "buses.csv:3: link 20001-20002 is also given at"),
     ):
