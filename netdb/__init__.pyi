@@ -154,6 +154,7 @@ from .tolls import (
     retire_toll_group as retire_toll_group,
     set_toll_group as set_toll_group,
 )
+from .toll_setting.search import TollRate as TollRate, TollSearch as TollSearch, search_tolls as search_tolls
 
 # Turns, counts and validation
 from .edits.turns import (

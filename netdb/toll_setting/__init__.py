@@ -1,0 +1,1 @@
+"""Finds the toll rates that keep managed lanes flowing, by COG's rule."""
