@@ -29,6 +29,7 @@ def search(
     gap: Annotated[float, typer.Option(help="The relative gap of each assignment.")] = 1e-4,
     max_iterations: Annotated[int, typer.Option(help="Stop each assignment here, even short of the gap.")] = 200,
     threads: Annotated[int | None, typer.Option(help="How many cores to use [default: all].")] = None,
+    two_step: Annotated[bool, typer.Option("--two-step", help="Load HOV3+ after the others, as COG does.")] = False,
     dry_run: DryRun = False,
     message: Message = None,
     yes: Annotated[bool, typer.Option("--yes", "-y", hidden=True)] = False,
@@ -50,6 +51,7 @@ def search(
             gap=gap,
             threads=threads,
             max_iterations=max_iterations,
+            two_step=two_step,
             progress=bar if sys.stderr.isatty() else None,  # a log has a line for each round
             message=message,
             command=typed.get(),

@@ -98,6 +98,11 @@ def read_priced(db: Database, scope: Scope) -> list[Priced]:
     priced = []
     for period in scope.periods:
         network = read_network(db, scope.year, scope.scenario, period.name)
+        if not any(vehicles["toll_weight"] for vehicles in network.classes):
+            raise NetdbError(
+                f"No class minds a toll in period {period.name}, so no rate would move any traffic.",
+                "Give the profile's assignment.classes their minutes_per_dollar.",
+            )
         links = network.links
         members = np.flatnonzero(np.isin(links["toll_group"], scope.numbers) & network.is_open)
         groups = links["toll_group"][members].astype(np.int64)

@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from netdb.assignment.costs import read_trips
-from netdb.assignment.loading import Loading, Settings, load_period
+from netdb.assignment.loading import Loading, Settings, load, pose
+from netdb.assignment.memory import check_memory
 from netdb.assignment.network import Floats
 from netdb.database import Database
 from netdb.errors import NetdbError, some
@@ -66,6 +67,7 @@ def search_tolls(
     gap: float = 1e-4,
     threads: int | None = None,
     max_iterations: int = 200,
+    two_step: bool = False,
     progress: Callable[[Progress], None] | None = None,
     message: str | None = None,
     command: str | None = None,
@@ -87,7 +89,7 @@ def search_tolls(
     for path, priced in list(zip(paths, networks, strict=True))[1:]:
         read_trips(path, priced.network)  # a bad file is named now, but only one table is held at a time
 
-    settings = Settings(gap=gap, threads=threads, max_iterations=max_iterations, progress=progress, keep_bushes=True)
+    settings = Settings(gap=gap, threads=threads, max_iterations=max_iterations, progress=progress, two_step=two_step)
     search = _Search(scope, settings)
     rates = [rate for each in zip(scope.periods, networks, paths, strict=True) for rate in search.run(*each)]
     with db.edit(message, dry_run=dry_run, command=command):
@@ -139,7 +141,10 @@ class _Search:
         def assign(rates: Floats) -> Use:
             nonlocal last
             tolled = replace(network, links={**network.links, "toll": priced.tolls(rates, factors(rates))})
-            last = load_period(tolled, trips, self.settings, start=last.bushes if last else None)
+            posed = pose(tolled, trips, self.settings)
+            if last is None:
+                check_memory(posed, False, 0)
+            last = load(tolled, posed, self.settings, start=last.bushes if last else None)
             self._check(period, last)
             use = _use(priced, last, len(rates))
             over = np.count_nonzero(rises(scope.rule, use.vc))
@@ -156,6 +161,10 @@ class _Search:
         return self._report(period, priced, found)
 
     def _check(self, period: Period, loading: Loading) -> None:
+        for words in loading.posed.notes:
+            self.note(words)
+        if lost := float(loading.solution.unassigned_trips.sum()):
+            self.note(f'{lost:,.2f} trips of period {period.name} have no path. "netdb assign" names their zones.')
         if not loading.converged:
             self.converged = False
             self.note(

@@ -25,6 +25,7 @@ from tests.town import MILE, X, Y, start, write
 SHARES = {"AM": 0.417, "OP": 0.177, "PM": 0.294}
 MINUTES_A_CENT = {"AM": 0.025, "OP": 0.03, "PM": 0.03}
 MANAGED = [(20001, 20002), (20002, 20004)]
+FREE = {"name": "sov", "barred_limits": [], "minutes_per_dollar": 0, "pce": 1}
 SEARCH = "toll search --project tolls --gap 1e-8 --threads 1 --demand {period}.csv"
 
 
@@ -139,6 +140,26 @@ def test_traffic_that_pays_nothing_stalls_the_search(roads):
     assert (rate.rate, rate.vc, rate.rounds, rate.met, rate.outcome) == (1000, approx(1), 5, False, "stalled")
 
 
+def test_in_two_steps_the_others_do_not_make_room_for_hov3(roads):
+    # HOV3+ rides free, so it takes the managed lane: 0.1 on top of the others' V/C, which must come down to 0.85.
+    netdb.set_toll_group(roads, 3, {"hov3": 0})
+    capacity = 2000 / SHARES["AM"]
+    Path("AM.csv").write_text(f"origin,destination,sov,hov3\n1,2,{2 * capacity},{0.1 * capacity}\n")
+    set_rule(roads, start={"AM": 150}, rounds=1)
+    (rate,) = search(roads, two_step=True).rates
+    # At 0.8 the factor is 1.138, and at 1.2 it is 7.138.
+    saving = 10 * 150 * 0.8011 * 0.025 / (600 / 69)
+    s = 0.1 + (saving - (4.287 - 1.287)) / (10 * (1.287 - 1.138 + 7.138 - 4.287))
+    assert (rate.vc, rate.outcome) == (approx(1 - s + 0.1), "unfinished")
+
+
+def test_trips_with_no_path_are_reported(roads):
+    netdb.set_link(roads, 20004, 20002, {"amlane": 0})
+    netdb.set_link(roads, 20004, 20003, {"amlane": 0})
+    Path("AM.csv").write_text("origin,destination,sov\n1,2,100\n2,1,7\n")
+    assert any("7.00 trips of period AM have no path" in note for note in search(roads, periods=["AM"]).notes)
+
+
 def test_an_assignment_short_of_its_gap_is_reported(roads):
     done = search(roads, periods=["AM"], max_iterations=0, dry_run=True)
     assert not done.converged
@@ -192,6 +213,8 @@ def test_what_cannot_work_is_refused_before_any_assignment(roads):
     for link in MANAGED:
         netdb.set_link(roads, *link, {"distance": 0})
     refused("no V/C in period AM")
+    roads.rows("""UPDATE store.setting SET profile = jsonb_set(profile, '{assignment,classes}', %s)""", [Jsonb([FREE])])
+    refused("No class minds a toll")
     netdb.set_toll_group(roads, 3, {"dstfac": 0})
     refused("have no DSTFAC: 3", periods=["PM"])
     netdb.set_toll_group(roads, 3, {"tolltype": 0})
