@@ -1,6 +1,8 @@
+import re
 import shutil
 import socket
 from decimal import Decimal
+from pathlib import Path
 
 import pytest
 
@@ -13,6 +15,9 @@ from tests.town import everything, start
 @pytest.fixture
 def name(databases):
     return next(databases.names)
+
+
+MIGRATIONS = Path(__file__).parents[2] / "schema" / "versions"
 
 
 def exists(name):
@@ -79,12 +84,13 @@ def test_an_upgrade_makes_the_views_again_and_keeps_everything(town):
 
 def test_a_database_from_before_gtfs_gains_its_tables_and_profile_keys(town):
     before, profile = everything(town, 2025), netdb.show_profile(town)
-    added = town.value(
-        "SELECT string_agg('store.' || tablename, ',') FROM pg_tables WHERE tablename ~ '^(gtfs|station)_'"
-    )
+    later = "".join(path.read_text() for path in sorted(MIGRATIONS.glob("0*.py"))[2:])
+    for table, column in re.findall(r'add_column\(\s*"(\w+)",\s*sa.Column\(\s*"(\w+)"', later):
+        town.rows(f"ALTER TABLE store.{table} DROP COLUMN {column} CASCADE")
+    added = ", ".join(f"store.{table}" for table in re.findall(r'create_table\(\s*"(\w+)"', later))
     town.rows(
         f"""DROP TABLE {added} CASCADE; UPDATE store.alembic_version SET version_num = '0002';
-        UPDATE store.setting SET profile = profile - 'gtfs' #- '{{lines,pt_keywords}}'"""
+        UPDATE store.setting SET profile = profile - 'gtfs' - 'build' #- '{{lines,pt_keywords}}'"""
     )
     netdb.upgrade()
     with netdb.connect() as db:
