@@ -10,12 +10,12 @@ import typer
 import netdb
 from netdb.cli import groups
 from netdb.cli.commands import edits, note_dry_run, reads, typed, writes
-from netdb.cli.options import Db, DryRun, Encoding, Format, Message, Period, Style
+from netdb.cli.options import Db, DryRun, Encoding, Format, Message, Period, Style, Yes, confirm
 from netdb.cli.output import Abridged, Result, Summary, show, table
 
 Feed = Annotated[str, typer.Argument(metavar="NAME", help="A feed, or NAME@VERSION.")]
 Date = Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="The day whose service counts.")]
-COUNTS = ("added", "dropped", "retimed", "rerouted", "unchanged", "held")
+COUNTS = ("added", "dropped", "gained_periods", "lost_periods", "retimed", "rerouted", "unchanged", "held")
 
 
 @writes(groups.gtfs, "import", wait=False)
@@ -154,12 +154,16 @@ def tie(
 
 
 @reads(groups.gtfs, "save")
-def save(db: "netdb.Database", feed: Feed, file: Annotated[Path, typer.Argument(metavar="FILE.zip")]) -> Result:
+def save(
+    db: "netdb.Database", feed: Feed, file: Annotated[Path, typer.Argument(metavar="FILE.zip")], yes: Yes = False
+) -> Result:
     """Write a stored feed as it came.
 
     Example: netdb gtfs save wmata@1 wmata-2025.zip
     """
-    netdb.save_gtfs(db, feed, file)
+    if file.is_file():
+        confirm(f"{file} is there already. Replace it?", yes)
+    netdb.save_gtfs(db, feed, file, overwrite=True)
     return Summary(f"Wrote {file}.", {"file": str(file)})
 
 
@@ -197,7 +201,10 @@ def run(
 
 
 def _counts(done: "netdb.CodedFeed") -> str:
-    return ", ".join(f"{getattr(done, kind):,} {kind}" for kind in COUNTS if getattr(done, kind)) or "no lines"
+    return (
+        ", ".join(f"{getattr(done, kind):,} {kind.replace('_', ' ')}" for kind in COUNTS if getattr(done, kind))
+        or "no lines"
+    )
 
 
 def _report(rows: "netdb.Rows") -> str:
@@ -205,12 +212,13 @@ def _report(rows: "netdb.Rows") -> str:
 
 
 def _job_row(result: "netdb.FeedResult") -> dict[str, Any]:
+    held = [row["line"] or row["route_id"] for row in getattr(result.coded, "lines", ()) if row["held"]]
     return {
         "name": result.name,
         "status": result.status,
         **{key: getattr(result.imported, key, None) for key in ("version", "new", "service_date", "faults")},
         "preview": result.preview,
         **{kind: getattr(result.coded, kind, None) for kind in COUNTS},
-        "held_lines": [row["line"] or row["route_id"] for row in getattr(result.coded, "lines", ()) if row["held"]],
+        "held_lines": list(dict.fromkeys(held)),
         "error": result.error,
     }

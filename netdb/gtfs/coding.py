@@ -2,6 +2,7 @@
 
 import datetime
 import logging
+import shlex
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +13,7 @@ from netdb.arguments import several
 from netdb.database import Database, Row, Rows
 from netdb.errors import NetdbError
 from netdb.gtfs.crosswalk import Crosswalk
+from netdb.gtfs.doubts import Doubts
 from netdb.gtfs.feeds import find_feed
 from netdb.gtfs.laying import Layer
 from netdb.gtfs.plane import Plane
@@ -29,7 +31,7 @@ log = logging.getLogger("netdb")
 
 @dataclass(frozen=True)
 class CodedFeed:
-    """The six counts are of lines. `trips` says what became of each trip of the day, and `lines` is the report."""
+    """`added` to `held` count lines. `trips` says what became of each trip of the day, and `lines` is the report."""
 
     feed: str
     version: int
@@ -37,6 +39,8 @@ class CodedFeed:
     project: str
     added: int
     dropped: int
+    gained_periods: int
+    lost_periods: int
     retimed: int
     rerouted: int
     unchanged: int
@@ -85,14 +89,16 @@ def code_gtfs(
         crosswalk = Crosswalk(db, found["name"], lines, layer.streets.miles, rules)
         crosswalk.tie(layer.lines)
         wishes = Wishes(editor["project"], editor["year"], times_only, several(accept), several(overwrite))
-        planned, stations, tracks = _apply(db, layer, crosswalk, wishes)
+        planned, stations, tracks = _apply(db, layer, crosswalk, Doubts(db, found, layer, crosswalk), wishes)
         for pattern in (*wishes.accept, *wishes.overwrite):
             if pattern != "*" and not any(is_named(line.name, [pattern]) for line in planned):
                 raise NetdbError(
                     f'Feed "{found["name"]}" has no line "{pattern}".', "Give a name from the report, or '*' for all."
                 )
         crosswalk.store()
-        told = report(layer.lines, planned, crosswalk, plane)
+        if any(line.merged.changes for line in planned):
+            _warn_of_later_years(db, found)
+        told = report(layer, planned, crosswalk)
         db.call("core.store_matches", found["id"], {"rows": told.matches})
         if review is not None:
             write_gtfs_review(db, found["name"], review)
@@ -126,6 +132,18 @@ def _warn_of_version(db: Database, found: Row, year: int, *, chosen: bool) -> No
         )
 
 
+def _warn_of_later_years(db: Database, found: Row) -> None:
+    for later in db.call_rows("core.later_feeds", found["name"]):
+        if later["version"] != found["version"] or later["project"]:
+            command = ["netdb", "gtfs", "code", found["name"], "--project", later["project"] or "PROJECT"]
+            log.warning(
+                "These changes carry on into %s, which has its own version of the feed. Code %s again: %s",
+                later["year"],
+                "its project" if later["project"] else "the project of that year",
+                shlex.join(command),
+            )
+
+
 def _set_mode(db: Database, patterns: list[Pattern], mode: int) -> None:
     """In a feed of both buses and trains, a mode is meant for its own kind."""
     if not 1 <= mode <= 999:
@@ -136,11 +154,13 @@ def _set_mode(db: Database, patterns: list[Pattern], mode: int) -> None:
         route.mode = mode
 
 
-def _apply(db: Database, layer: Layer, crosswalk: Crosswalk, wishes: Wishes) -> tuple[list[Planned], int, int]:
+def _apply(
+    db: Database, layer: Layer, crosswalk: Crosswalk, doubts: Doubts, wishes: Wishes
+) -> tuple[list[Planned], int, int]:
     """Tries the changes. Those that would harm a later project are taken back, held, and the rest tried again."""
     troubles: dict[str, str] = {}
     while True:
-        planned = plan_lines(crosswalk, wishes, troubles, layer.rules)
+        planned = plan_lines(layer, crosswalk, doubts, wishes, troubles)
         updates = [update for line in planned for update in line.merged.updates]
         with db.transaction():
             numbers: dict[int, int] = {}

@@ -9,7 +9,8 @@ from itertools import pairwise
 from netdb.database import Database, Row
 from netdb.gtfs.laying import Laid
 from netdb.gtfs.naming import names_route, new_name
-from netdb.gtfs.variants import in_common
+from netdb.gtfs.timetable import Route
+from netdb.gtfs.variants import ALIKE, in_common
 from netdb.profiles.gtfs import Gtfs
 
 Hop = tuple[int, int]
@@ -44,6 +45,7 @@ class Crosswalk:
             Tie(**row) for row in db.rows(f"SELECT {columns} FROM store.gtfs_tie WHERE feed = %s ORDER BY id", [feed])
         ]
         self.of: dict[Laid, Tie] = {}
+        self._theirs = db.call_rows("core.other_feeds_ties", feed)
         self._hops = {name: hops for name, periods in lines.items() if (hops := _line_hops(periods))}
 
     def tie(self, laid_lines: list[Laid]) -> None:
@@ -116,18 +118,13 @@ class Crosswalk:
 
     def _propose(self, untied: list[Laid]) -> None:
         """Ties variants to lines that no feed has, by name and overlap. Each direction of a line is tied once."""
-        theirs = self.db.value(
-            """SELECT ARRAY(SELECT name FROM store.gtfs_tie
-            WHERE feed <> %s AND basis <> 'proposed' AND feed IN (SELECT name FROM core.gtfs_feed))""",
-            [self.feed],
-        )
         used = {
             (tie.name, self._overlap(laid.worst.nodes, tie.name)[1])
             for laid, tie in self.of.items()
             if tie.name in self._hops and tie.name and laid.worst
         }
         on_hop = defaultdict(set)
-        for name in self._hops.keys() - set(theirs):
+        for name in self._hops.keys() - {tie["name"] for tie in self._theirs}:
             for hop in set().union(*self._hops[name]):
                 on_hop[hop].add(name)
         routes = {tie.name: tie.route_id for laid, tie in self.of.items()}
@@ -136,12 +133,9 @@ class Crosswalk:
             nodes, route = laid.worst.nodes if laid.worst else [], laid.variant.route
             for name in sorted(set().union(*(on_hop.get(hop, ()) for hop in _hops(nodes)))):
                 overlap, way = self._overlap(nodes, name)
-                same_mode = any(
-                    row["vals"] and row["vals"].get("mode") == route.mode for row in self.lines[name].values()
-                )
                 if overlap >= WITH_NAME and names_route(name, route):
                     choices.append((0, -overlap, i, name, way, "name"))
-                elif overlap >= PROPOSED and same_mode:
+                elif overlap >= PROPOSED and self._has_mode(name, route):
                     choices.append((1, -overlap, i, name, way, "overlap" if overlap >= BY_ITSELF else "proposed"))
         for _, overlap, i, name, way, basis in sorted(choices):
             laid = untied[i]
@@ -165,6 +159,29 @@ class Crosswalk:
     def way(self, laid: Laid, name: str) -> int:
         """0 if a variant runs along a line as that is written, and 1 if it is a two-way line's way back."""
         return self._overlap(laid.worst.nodes, name)[1] if laid.worst and name in self._hops else 0
+
+    def twin(self, laid: Laid, name: str) -> Row | None:
+        """The tie of another feed's line that has this variant's service already."""
+        if not laid.worst or any(row["from_feed"] == self.feed for row in self.lines.get(name, {}).values()):
+            return None
+        route, nodes = laid.variant.route, laid.worst.nodes
+        stops, hops = [stop.id for stop in laid.variant.main.stops], _hops(nodes)
+        found = []
+        for tie in self._theirs:
+            ways, same_label = self._hops.get(tie["name"], []), tie["route"].casefold() == route.label.casefold()
+            overlap = self._overlap(nodes, tie["name"])[0] if any(not hops.isdisjoint(way) for way in ways) else 0
+            same_stops = (
+                (overlap >= WITH_NAME or (same_label and bool(ways or tie["opens_later"])))
+                and bool(tie["stops"])
+                and in_common(stops, tie["stops"]) >= ALIKE * max(len(stops), len(tie["stops"]))
+            )
+            alike = overlap >= PROPOSED if same_label else overlap >= BY_ITSELF and self._has_mode(tie["name"], route)
+            if same_stops or (alike and name not in self._hops):
+                found.append(((same_label, same_stops, overlap), tie))
+        return max(found, key=lambda pair: pair[0])[1] if found else None
+
+    def _has_mode(self, name: str, route: Route) -> bool:
+        return any(row["vals"] and row["vals"].get("mode") == route.mode for row in self.lines[name].values())
 
     def _overlap(self, nodes: list[int], name: str) -> tuple[float, int]:
         """The share of their length that a route and a line have in common, in the line's better direction."""

@@ -52,9 +52,11 @@ def gtfs_faults(db: Database, feed: str) -> Rows:
     return db.rows(query, [find_feed(db, feed)["id"]])
 
 
-def save_gtfs(db: Database, feed: str, file: str | Path) -> None:
+def save_gtfs(db: Database, feed: str, file: str | Path, *, overwrite: bool = False) -> None:
     """Writes a feed's zip as it was imported."""
     key = find_feed(db, feed)["id"]
+    if Path(file).is_file() and not overwrite:
+        raise NetdbError(f"{file} is there already.", "Name another file, or give overwrite=True.")
     with replacing(Path(file)) as draft, draft.open("wb") as stream:
         for row in db.rows("SELECT part FROM store.gtfs_archive WHERE feed_id = %s ORDER BY part", [key]):
             query = "SELECT content FROM store.gtfs_archive WHERE (feed_id, part) = (%s, %s)"

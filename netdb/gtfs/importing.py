@@ -12,7 +12,7 @@ from psycopg.sql import SQL, Identifier
 from netdb.database import Database
 from netdb.errors import NetdbError
 from netdb.gtfs.download import RETRIES, TIMEOUT, download
-from netdb.gtfs.feeds import as_date
+from netdb.gtfs.feeds import as_date, find_feed
 from netdb.imports.summary import log_notes
 from netdb.readers.gtfs import Fault, copy_columns, read_rows
 from netdb.readers.gtfs_archive import Archive, open_archive, pack_folder
@@ -86,6 +86,9 @@ def import_gtfs(
             FROM store.gtfs_feed f JOIN net.gtfs_feed v ON (v.feed, v.version) = (f.name, f.version) WHERE f.id = %s""",
             [key],
         )
+        if (current := find_feed(db, name, year)["version"]) != stored["version"]:
+            own, other = (f"{stored['feed']}@{version}" for version in (stored["version"], current))
+            log_notes([f'{other} stays in effect for {year}. To code these files, give "netdb gtfs code" {own}.'])
     return ImportedFeed(new=same is None, **stored)
 
 
@@ -151,5 +154,10 @@ def _notes(db: Database, key: int, *, chosen: bool) -> Iterator[str]:
         yield f'There are {more:,} more faults. "netdb gtfs faults {feed["name"]}@{feed["version"]}" lists them all.'
     if feed["service_date"] is None:
         yield "The feed has no calendar, so every trip is taken to run on one day."
+    elif not chosen and db.call("core.is_holiday", feed["service_date"]):
+        yield (
+            f"The feed has no ordinary weekday, and {feed['service_date']} is at a holiday, so its service may be "
+            "unusual. --date chooses another day."
+        )
     elif not chosen and feed["service_date"].isoweekday() not in (2, 3, 4):
         yield "The feed has no ordinary midweek day. --date chooses another day."

@@ -4,6 +4,7 @@ import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import reduce
+from itertools import pairwise
 from operator import and_
 
 import numpy as np
@@ -45,6 +46,7 @@ class Layer:
         self.streets = Streets(db, plane, sorted({v.route.mode for v in variants if v.route.mode}), rules)
         self.lines = [Laid(variant) for variant in variants]
         self.railways: list[Railway] = []
+        self._miles = dict(self.streets.miles)
 
     def lay(self, stops: dict[str, Stop]) -> None:
         running = [laid for laid in self.lines if laid.variant.trips]
@@ -66,6 +68,15 @@ class Layer:
             laid.runtimes = {
                 period: self._runtime(laid.variant, period, match) for period, match in laid.matches.items()
             }
+
+    def miles(self, nodes: list[int]) -> float:
+        """The length of any route, even over tracks that are yet to be built or links that no bus may take."""
+        hops = list(pairwise(map(abs, nodes)))
+        for a, b in set(hops) - self._miles.keys():
+            planned = [track.miles for railway in self.railways if (track := railway.tracks.get(a, {}).get(b))]
+            query = "SELECT core.route_miles(%s::integer[], net.year(), net.scenario())::float8"
+            self._miles[a, b] = planned[0] if planned else self.db.value(query, [[a, b]]) or 0
+        return float(sum(self._miles[hop] for hop in hops))
 
     def _on_streets(self, laid: Laid, traced: Trace, span: Span | None) -> None:
         variant, streets = laid.variant, self.streets
@@ -123,7 +134,10 @@ class Layer:
     def _runtime(self, variant: Variant, period: str, match: Match) -> float | None:
         """A route that is cut keeps the share of its time that the timetable gives to the part inside."""
         whole = variant.runtime(period)
-        if whole is None or match.served is None:
+        if whole is None:
+            return None
+        whole /= 1 - match.unserved
+        if match.served is None:
             return whole
         minutes = self._minutes(variant, variant.timed[period]) or self._minutes(variant, variant.main.departures)
         if not minutes or not minutes[-1]:

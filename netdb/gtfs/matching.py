@@ -15,6 +15,7 @@ from netdb.profiles.gtfs import Gtfs
 OFF_SHAPE = 500.0  # if the usual stop is this far from it, the shape is another trip's
 LENGTH_SLACK = 0.15
 LEAST_GAP = 600.0
+MOST_UNSERVED = 0.2  # of a line's length, beyond its end stops
 
 
 @dataclass
@@ -35,7 +36,10 @@ class Trace:
 
 @dataclass
 class Match:
-    """A negative node is no stop. `served` has the first and last stop positions of a route that was cut."""
+    """A negative node is no stop. `served` has the first and last stop positions of a route that was cut.
+
+    `unserved` is the share of it that lies beyond its end stops, if that is much. `drawn` marks a model's shape.
+    """
 
     nodes: list[int]
     course: Polyline
@@ -46,6 +50,8 @@ class Match:
     served: tuple[float, float] | None = None
     notes: list[str] = field(default_factory=list)
     links: Whole = field(default_factory=lambda: np.empty(0, np.int64))
+    unserved: float = 0
+    drawn: bool = False
 
 
 def trace(pattern: Pattern) -> Trace | None:
@@ -136,7 +142,11 @@ def match(
         notes.append(f"It follows its shape for {beyond / MILE:.1f} miles beyond its end stops.")
     miles = streets.route_miles(signed)
     score, gaps = _fit(feed, traced.shaped, course, miles, rules)
-    return Match(signed, course, feed, miles, score, gaps, served, notes, links[first:last])
+    found = Match(signed, course, feed, miles, score, gaps, served, notes, links[first:last])
+    if max(rules.overhang_feet, MOST_UNSERVED * feed.feet) < beyond < feed.feet:
+        found.unserved, found.drawn = float(beyond / feed.feet), is_drawn_on_nodes(traced.line, streets)
+        notes.append("Its run time is stretched to cover them.")
+    return found
 
 
 def cut_note(traced: Trace, start: float, end: float) -> str:

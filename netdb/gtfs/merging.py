@@ -1,6 +1,6 @@
 """Merges a feed into one line. What differs from the feed's last word is a coder's correction, and stays."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from difflib import SequenceMatcher
@@ -15,15 +15,22 @@ Values = dict[str, Any]
 
 @dataclass(frozen=True)
 class Service:
-    """What the feed says of a line in one period. With no `nodes`, it says nothing of the route."""
+    """What the feed says of a line in one period. With no `nodes`, it says nothing of the route.
+
+    `runtime_on` gives the run time for a route that the line keeps, which may be longer or shorter than the feed's.
+    """
 
     times: dict[str, Decimal]
+    runtime_on: Callable[[list[int]], Decimal | None]
     nodes: list[int] | None
 
 
 @dataclass(frozen=True)
 class Limits:
-    """`no_route` and `no_drop` give the reason why that is held. With `no_period`, so is a period that it gains."""
+    """`no_route` and `no_drop` give the reason why that is held. With `no_period`, so is a period that it gains.
+
+    `suspect` is the reason to leave a period alone if the feed would reroute it or lengthen its headway.
+    """
 
     times_only: bool = False
     overwrite: bool = False
@@ -31,13 +38,14 @@ class Limits:
     no_route: str | None = None
     no_drop: str | None = None
     no_period: bool = False
+    suspect: str | None = None
 
 
 @dataclass
 class Merged:
     """`updates` are rows of core.line_update. `changes` has the periods of each kind of change.
 
-    `whole` says that the line is added or dropped altogether.
+    `whole` says that the line is added or dropped altogether. `routes` has the nodes that it then has, by period.
     """
 
     whole: bool = False
@@ -45,6 +53,7 @@ class Merged:
     changes: dict[str, list[str]] = field(default_factory=dict)
     held: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    routes: dict[str, list[int]] = field(default_factory=dict)
 
 
 def merge_route(base: list[int], ours: list[int], theirs: list[int]) -> tuple[list[int], list[int]]:
@@ -109,16 +118,14 @@ class LineMerge:
         if self.limits.no_route and (not sibling or self.limits.no_period):
             self.result.held.append(self.limits.no_route)
         else:
-            self._update(period, "add", values | service.times, nodes, service.times, said, "added")
+            times = self._times(period, service, nodes) if nodes else service.times
+            self._update(period, "add", values | times, nodes, times, said, "added")
 
     def _change(self, row: Row, service: Service) -> None:
         period, now, base = row["period"], row["vals"], row["base_vals"] or {}
-        values = {}
-        for key, value in service.times.items():
-            if now.get(key) != value and (self.limits.overwrite or now.get(key) == base.get(key)):
-                values[key] = value
-            elif now.get(key) != value:
-                self._kept.setdefault(f"A coder's {key} is kept", []).append(f"{period} {now.get(key)}, not {value}")
+        if self.limits.suspect and self._differs(row, service):
+            self.result.held.append(self.limits.suspect)
+            return
         nodes, said = None, row["base_nodes"] or row["nodes"]
         if service.nodes is not None and not self.limits.times_only:
             was = row["nodes"] if self.limits.overwrite else row["base_nodes"] or service.nodes
@@ -130,14 +137,31 @@ class LineMerge:
                 if clashes:
                     where = f"A coder's route is kept where the feed changes it too, after node {some(clashes, 3)}"
                     self._kept.setdefault(where, []).append(period)
+        values, times = {}, self._times(period, service, nodes or row["nodes"])
+        for key, value in times.items():
+            if now.get(key) != value and (self.limits.overwrite or now.get(key) == base.get(key)):
+                values[key] = value
+            elif now.get(key) != value:
+                self._kept.setdefault(f"A coder's {key} is kept", []).append(f"{period} {now.get(key)}, not {value}")
         spoken = {key: base[key] for key in TIMES if key in base}
-        if (
-            values
-            or nodes
-            or (row["from_feed"], spoken, row["base_nodes"]) != (self.feed, spoken | service.times, said)
-        ):
+        if values or nodes or (row["from_feed"], spoken, row["base_nodes"]) != (self.feed, spoken | times, said):
             kinds = ["retimed"] * bool(values) + ["rerouted"] * bool(nodes)
-            self._update(period, "set", values, nodes, spoken | service.times, said, *kinds)
+            self._update(period, "set", values, nodes, spoken | times, said, *kinds)
+
+    def _differs(self, row: Row, service: Service) -> bool:
+        """Whether the feed gives the period another route, or fewer trips."""
+        headway = (row["base_vals"] or row["vals"]).get("headway")
+        rerouted = not self.limits.times_only and service.nodes not in (None, row["nodes"], row["base_nodes"])
+        return rerouted or bool(headway and service.times["headway"] > headway)
+
+    def _times(self, period: str, service: Service, nodes: list[int]) -> dict[str, Decimal]:
+        self.result.routes[period] = nodes
+        runtime = service.runtime_on(nodes)
+        if runtime is None or runtime == service.times["runtime"]:
+            return service.times
+        scaled = "Its route is not the feed's, so the feed's run time is scaled by the miles"
+        self._kept.setdefault(scaled, []).append(f"{period} {service.times['runtime']} to {runtime}")
+        return service.times | {"runtime": runtime}
 
     def _drop(self, row: Row) -> None:
         if row["vals"].get("headway") == 0 or not (
@@ -145,7 +169,7 @@ class LineMerge:
         ):
             return
         later = row["later"] and f"The feed has ended it, but these later projects change it: {some(row['later'])}."
-        if (reason := later or self.limits.no_drop) and not self.limits.accepted:
+        if (reason := self.limits.no_drop or later) and not self.limits.accepted:
             self.result.held.append(reason)
         else:
             self._update(row["period"], "retire", {}, None, {}, None, "dropped")

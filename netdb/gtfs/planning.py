@@ -7,12 +7,16 @@ from decimal import ROUND_HALF_UP, Decimal
 from fnmatch import fnmatchcase
 
 from netdb.gtfs.crosswalk import Crosswalk
-from netdb.gtfs.laying import Laid
+from netdb.gtfs.doubts import Doubts, unserved_note
+from netdb.gtfs.laying import Laid, Layer
+from netdb.gtfs.matching import Match
 from netdb.gtfs.merging import Limits, LineMerge, Merged, Service, Values
+from netdb.gtfs.plane import MILE
 from netdb.gtfs.station_names import plain_text, station_title
 from netdb.profiles.gtfs import Gtfs
 
 FEW_DROPS = 4
+SAME_LENGTH = 0.05
 LONGEST_PLACE, LONGEST_OWNER = 30, 130  # a row of a MODE file holds 144 characters
 
 
@@ -40,8 +44,11 @@ def is_named(name: str, patterns: Sequence[str]) -> bool:
     return any(name == pattern or fnmatchcase(name.casefold(), pattern.casefold()) for pattern in patterns)
 
 
-def plan_lines(crosswalk: Crosswalk, wishes: Wishes, troubles: Mapping[str, str], rules: Gtfs) -> list[Planned]:
+def plan_lines(
+    layer: Layer, crosswalk: Crosswalk, doubts: Doubts, wishes: Wishes, troubles: Mapping[str, str]
+) -> list[Planned]:
     """`troubles` has the lines whose new route must wait, each with the reason."""
+    rules = layer.rules
     tied: defaultdict[str, list[Laid]] = defaultdict(list)
     for laid, tie in crosswalk.of.items():
         if tie.name is not None:
@@ -74,32 +81,61 @@ def plan_lines(crosswalk: Crosswalk, wishes: Wishes, troubles: Mapping[str, str]
             else:
                 line.merged.held.append(f"It may be this line, with {tie.overlap:.0%} of their length in common.")
         line.merged.held += [laid.fault for laid in line.laid if laid.fault]
+        if line.merged.held and (fault := doubts.fault(name)):
+            line.merged.notes.append(fault)
+        if not accepted and (twin := next(filter(None, (crosswalk.twin(laid, name) for laid in line.laid)), None)):
+            line.merged.held.append(
+                f'It may repeat line {twin["name"]} of feed "{twin["feed"]}". '
+                "If the two are one feed, import it under that name."
+            )
         if line.merged.held:
             continue
-        score = min((laid.worst.score for laid in line.laid if laid.worst), default=1)
-        doubt = f"Its score is below {rules.least_score:g}." if score < rules.least_score and not accepted else None
         limits = Limits(
             wishes.times_only,
             is_named(name, wishes.overwrite),
             accepted,
-            troubles.get(name) or doubt,
-            no_drop,
+            troubles.get(name) or (None if accepted else _doubt_of_match(line, rules)),
+            (doubts.of_drop(name, line.laid) if name in listed else None) or no_drop,
             name in troubles,
+            None if accepted else doubts.of_change(name, line.laid),
         )
         rows = crosswalk.lines.get(name, {})
         two_way = any(row["vals"] and row["vals"].get("oneway") is False for row in rows.values())
         new = _new_values(line.laid[0], wishes, rules) if line.laid else {}
         periods = [window.period for window in rules.windows]
         services = {
-            period: service for period in periods if (service := _service(line, period, crosswalk, two_way, rules))
+            period: service for period in periods if (service := _service(line, period, crosswalk, two_way, layer))
         }
         line.merged = LineMerge(name, crosswalk.feed, rows, new, limits).merge(services, periods)
         if two_way and services:
             line.merged.notes.append("It is a two-way line, so it takes the feed's times and keeps its route.")
+            _note_one_way(line, crosswalk, doubts.fault(name) if not accepted else None)
     return result
 
 
-def _service(line: Planned, period: str, crosswalk: Crosswalk, two_way: bool, rules: Gtfs) -> Service | None:
+def _doubt_of_match(line: Planned, rules: Gtfs) -> str | None:
+    matches = [match for laid in line.laid for match in laid.matches.values()]
+    if any(match.score < rules.least_score for match in matches):
+        return f"Its score is below {rules.least_score:g}."
+    # A shape that a model drew is its line, wherever the stops are.
+    return next((unserved_note(match.unserved) for match in matches if match.unserved and not match.drawn), None)
+
+
+def _note_one_way(line: Planned, crosswalk: Crosswalk, fault: str | None) -> None:
+    ways = defaultdict(set)
+    for laid in line.laid:
+        for period in laid.matches:
+            ways[period].add(crosswalk.way(laid, line.name))
+    if periods := [period for period in ways if len(ways[period]) == 1]:
+        line.merged.notes.append(
+            f"The feed has only one direction ({', '.join(periods)}), but it still runs both ways."
+        )
+        if fault and fault not in line.merged.held:
+            line.merged.held.append(fault)
+
+
+def _service(line: Planned, period: str, crosswalk: Crosswalk, two_way: bool, layer: Layer) -> Service | None:
+    rules = layer.rules
     running = [laid for laid in line.laid if period in laid.matches]
     if not running:
         return None
@@ -110,8 +146,34 @@ def _service(line: Planned, period: str, crosswalk: Crosswalk, two_way: bool, ru
         (minutes, laid.variant.trips[period]) for laid in running if (minutes := laid.runtimes[period]) is not None
     ]
     if timed:
-        times["runtime"] = _rounded(sum(minutes * trips for minutes, trips in timed) / sum(t for _, t in timed), rules)
-    return Service(times, None if two_way else running[0].matches[period].nodes)
+        times["runtime"] = _rounded(_mean(timed), rules)
+
+    def runtime_on(nodes: list[int]) -> Decimal | None:
+        if not timed or nodes == running[0].matches[period].nodes:
+            return times.get("runtime")
+        scaled = [
+            (minutes * _stretch(laid.matches[period], nodes, layer), laid.variant.trips[period])
+            for laid in running
+            if (minutes := laid.runtimes[period]) is not None
+        ]
+        return _rounded(_mean(scaled), rules)
+
+    return Service(times, runtime_on, None if two_way else running[0].matches[period].nodes)
+
+
+def _mean(weighted: list[tuple[float, int]]) -> float:
+    return sum(minutes * trips for minutes, trips in weighted) / sum(trips for _, trips in weighted)
+
+
+def _stretch(match: Match, nodes: list[int], layer: Layer) -> float:
+    """A route's length over that of the trip that the feed has timed, or 1 if they are much the same."""
+    miles, feed_miles = layer.miles(nodes), match.feed.feet / MILE
+    timed = match.miles if match.score >= layer.rules.least_score else feed_miles
+    # With the same ends, a route that is nearer the feed's own length has only mended the match.
+    same_ends = {abs(nodes[0]), abs(nodes[-1])} == {abs(match.nodes[0]), abs(match.nodes[-1])}
+    lengths = (match.miles, feed_miles) if same_ends else (timed,)
+    alike = (1 - SAME_LENGTH) * min(lengths) <= miles <= (1 + SAME_LENGTH) * max(lengths)
+    return 1 if alike or not (miles and timed) else miles / timed
 
 
 def _rounded(minutes: float, rules: Gtfs) -> Decimal:

@@ -6,9 +6,9 @@ from decimal import Decimal
 
 from netdb.database import Row
 from netdb.gtfs.crosswalk import Crosswalk, Tie
-from netdb.gtfs.laying import Laid
+from netdb.gtfs.laying import Laid, Layer
 from netdb.gtfs.merging import Merged
-from netdb.gtfs.plane import MILE, Plane
+from netdb.gtfs.plane import MILE
 from netdb.gtfs.planning import Planned
 
 COLUMNS = (
@@ -16,6 +16,7 @@ COLUMNS = (
     *("score", "miles", "feed_miles", "gaps", "note"),
 )
 CHANGES = ("added", "dropped", "retimed", "rerouted")
+PARTLY = {"added": "gained_periods", "dropped": "lost_periods"}
 
 
 @dataclass(frozen=True)
@@ -28,11 +29,12 @@ class Report:
     counts: dict[str, int]
 
 
-def report(laid_lines: list[Laid], planned: list[Planned], crosswalk: Crosswalk, plane: Plane) -> Report:
+def report(layer: Layer, planned: list[Planned], crosswalk: Crosswalk) -> Report:
+    plane = layer.plane
     line_of = {laid: line for line in planned for laid in line.laid}
     trips = dict.fromkeys(("coded", "held", "not_coded", "outside_region", "outside_periods"), 0)
     rows, matches = [], []
-    for laid in laid_lines:
+    for laid in layer.lines:
         line, tie, variant, match = line_of.get(laid), crosswalk.of.get(laid), laid.variant, laid.worst
         merged = line.merged if line else Merged(held=[laid.fault] if laid.fault and not tie else [])
         there = line is not None and (_exists(line.name, crosswalk) or "added" in merged.changes)
@@ -55,6 +57,8 @@ def report(laid_lines: list[Laid], planned: list[Planned], crosswalk: Crosswalk,
         shapes = {}
         if match:
             row |= {"score": _two(match.score), "miles": _two(match.miles), "feed_miles": _two(match.feed.feet / MILE)}
+            if line and (nodes := _route(line, laid, crosswalk)) and nodes != match.nodes:
+                row["miles"] = _two(layer.miles(nodes))
             row["gaps"] = len(match.gaps)
             shapes = {"geom": plane.write(match.course), "shape": plane.write(match.feed)}
             shapes["gaps"] = plane.write_several(match.gaps)
@@ -62,14 +66,25 @@ def report(laid_lines: list[Laid], planned: list[Planned], crosswalk: Crosswalk,
         matches.append({"report": row, **{name: wkb.hex() for name, wkb in shapes.items()}})
     for line in (line for line in planned if not line.laid):
         tie = next((tie for tie in crosswalk.ties if tie.name == line.name), None)
-        rows.append(
-            _row(line.name, tie, line.merged, "held" if line.merged.held else "unchanged", ["The feed lacks it."])
-        )
+        why = "The feed lacks it." if tie else "Its route is now skipped, or tied to another line."
+        # A reason to hold it is a reason to doubt that the feed lacks it.
+        notes = [] if tie and line.merged.held else [why]
+        rows.append(_row(line.name, tie, line.merged, "held" if line.merged.held else "unchanged", notes))
         matches.append({"report": rows[-1]})
-    counts = Counter(kind for line in planned for kind in line.merged.changes)
+    counts = Counter(
+        kind if line.merged.whole else PARTLY.get(kind, kind) for line in planned for kind in line.merged.changes
+    )
     counts["held"] = len({row["line"] or id(row) for row in rows if row["held"]})
     counts["unchanged"] = len({row["line"] for row in rows if row["change"] == "unchanged"})
-    return Report(rows, matches, trips, {kind: counts[kind] for kind in (*CHANGES, "unchanged", "held")})
+    return Report(
+        rows, matches, trips, {kind: counts[kind] for kind in (*CHANGES, *PARTLY.values(), "unchanged", "held")}
+    )
+
+
+def _route(line: Planned, laid: Laid, crosswalk: Crosswalk) -> list[int] | None:
+    """The nodes that the line has after the coding, in the period of the match that is reported."""
+    period = next(period for period, match in laid.matches.items() if match is laid.worst)
+    return line.merged.routes.get(period) or crosswalk.lines.get(line.name, {}).get(period, {}).get("nodes")
 
 
 def _exists(name: str, crosswalk: Crosswalk) -> bool:
@@ -93,6 +108,10 @@ def _notes(laid: Laid, tie: Tie | None, there: bool) -> list[str]:
     notes = list(laid.worst.notes) if laid.worst else []
     if tie and tie.id is None and tie.basis in ("name", "overlap"):
         notes.insert(0, f"It is tied to this line by {tie.basis}, with {tie.overlap:.0%} of their length in common.")
+    if there and not laid.variant.trips:
+        notes.append("None of its trips leaves in a period.")
+    elif there and laid.outside:
+        notes.append("Its route lies outside the region.")
     if laid.variant.early_hour is not None:
         notes.append(f"Its peak service is that of the hour from {laid.variant.early_hour}:00.")
     if there and None in laid.runtimes.values():

@@ -53,5 +53,8 @@ def tie_route(
 def _coded(db: Database, feed: str) -> str:
     name = str(find_feed(db, feed)["name"])
     if not db.value("SELECT true FROM net.gtfs_match WHERE feed = %s LIMIT 1", [name]):
-        raise NetdbError(f'Feed "{name}" has not been coded, or its last coding was undone.', 'Run "netdb gtfs code".')
+        raise NetdbError(
+            f'Feed "{name}" has not been coded, or its last coding was undone or its project dropped.',
+            'Run "netdb gtfs code".',
+        )
     return name

@@ -144,6 +144,51 @@ END $$;
 COMMENT ON FUNCTION core.store_line_update IS
     'Adds, changes or retires a line in one period, as net.line would, but leaves the cache for its caller to settle.';
 
+CREATE TYPE core.later_coding AS (id integer, vals jsonb, nodes integer[]);
+
+CREATE FUNCTION core.later_codings(editor core.editor, names text[]) RETURNS SETOF core.later_coding
+LANGUAGE sql STABLE AS $$
+    WITH later AS MATERIALIZED (
+        SELECT c.id, c.name, c.period, s.year FROM store.gtfs_coding c
+        JOIN store.schedule s ON (s.phase_id, s.scenario_id) = (c.phase_id, editor.scenario_id)
+        WHERE s.year > editor.year AND c.name = ANY (names) AND c.nodes IS NOT NULL
+    )
+    SELECT later.id, l.vals, l.nodes
+    FROM (SELECT DISTINCT year FROM later) y CROSS JOIN core.lines(y.year, editor.scenario) l
+    JOIN later ON (later.year, later.name, later.period) = (y.year, l.name, l.period)
+$$;
+COMMENT ON FUNCTION core.later_codings IS 'These lines as they are in each later year in which a feed has coded them.';
+
+CREATE FUNCTION core.pass_on_to_later_codings(editor core.editor, names text[], before core.later_coding[])
+RETURNS void LANGUAGE sql AS $$
+    UPDATE store.gtfs_coding c SET
+        vals = c.vals || coalesce((
+            SELECT jsonb_object_agg(key, now.vals -> key) FROM jsonb_each(c.vals)
+            WHERE value = was.vals -> key AND now.vals ? key), '{}'),
+        nodes = CASE WHEN c.nodes = was.nodes OR now.nodes IS NULL THEN now.nodes ELSE c.nodes END
+    FROM unnest(before) was LEFT JOIN core.later_codings(editor, names) now USING (id)
+    WHERE c.id = was.id AND (was.vals, was.nodes) IS DISTINCT FROM (now.vals, now.nodes)
+$$;
+COMMENT ON FUNCTION core.pass_on_to_later_codings IS
+    'What an earlier year''s feed changes in a later year is no correction of a coder''s, so the later feed may undo it.';
+
+CREATE FUNCTION core.later_feeds(feed text) RETURNS TABLE (year integer, version integer, project text)
+LANGUAGE sql STABLE AS $$
+    WITH coded AS (
+        SELECT s.year, max(f.version) AS version, s.project
+        FROM store.gtfs_coding c JOIN core.gtfs_feed f ON f.id = c.gtfs_feed_id AND f.name = feed
+        JOIN store.schedule s ON s.phase_id = c.phase_id
+        WHERE s.scenario_id = (SELECT scenario_id FROM core.editor_of(core.checked_out())) GROUP BY s.year, s.project
+    )
+    -- A coding that changed nothing has left no trace of its project.
+    SELECT * FROM (
+        SELECT * FROM coded UNION ALL
+        SELECT f.year, max(f.version), NULL FROM core.gtfs_feed f
+        WHERE f.name = feed AND f.year NOT IN (SELECT c.year FROM coded c) GROUP BY f.year) own
+    WHERE own.year > (SELECT net.year()) ORDER BY 1, 3
+$$;
+COMMENT ON FUNCTION core.later_feeds IS 'The later years that have their own version or coding of a feed.';
+
 CREATE FUNCTION core.apply_gtfs(feed_id integer, updates jsonb)
 RETURNS TABLE (name text, broken boolean, trouble text)
 LANGUAGE plpgsql AS $$
@@ -156,6 +201,8 @@ DECLARE
         AND u.nodes IS NOT NULL);
     gaps cache.known_gap[];
     waited text[] := ARRAY(SELECT w::text FROM core.waiting_edits(rerouted) w);
+    names text[] := ARRAY(SELECT DISTINCT u.name FROM unnest(every) u);
+    later core.later_coding[] := ARRAY(SELECT l FROM core.later_codings(editor, names) l);
 BEGIN
     PERFORM core.warn_of_later_edits(editor, u.name, u.period) FROM unnest(every) u WHERE u.action = 'add'
         AND EXISTS (SELECT FROM store.line l WHERE l.name = u.name);
@@ -165,6 +212,7 @@ BEGIN
     ON CONFLICT (name, period, phase_id) DO UPDATE
         SET (gtfs_feed_id, vals, nodes) = (excluded.gtfs_feed_id, excluded.vals, excluded.nodes);
     PERFORM core.settle(editor.scenario_id);
+    PERFORM core.pass_on_to_later_codings(editor, names, later);
     gaps := core.add_needed_detours(editor);
     RETURN QUERY
     SELECT g.name, true, format('Its route uses %s, which closes in %s with no way round.',
@@ -180,3 +228,40 @@ END $$;
 COMMENT ON FUNCTION core.apply_gtfs IS
     'Stores a feed''s changes of lines, with detours round roads that close later. Returns the lines that it has '
     'harmed.';
+
+CREATE FUNCTION core.costly_faults(feed integer, day date) RETURNS TABLE (route_id text, fault text)
+LANGUAGE sql STABLE AS $$
+    WITH fault AS MATERIALIZED (
+        SELECT * FROM store.gtfs_fault WHERE feed_id = feed AND file NOT IN ('agency.txt', 'shapes.txt')
+            AND problem ~ 'is left out\.$|never runs|no headway|gives no trip|no times\.$|first stop has no time|'
+                'has no place|^direction_id is'
+    ), trip AS MATERIALIZED (
+        SELECT t.trip_id, t.route_id, t.service_id, t.pattern, t.service_id IN (SELECT core.services_on(feed, day)) AS runs
+        FROM store.gtfs_trip t WHERE t.feed_id = feed AND EXISTS (SELECT FROM fault)
+    ), traced AS (
+        SELECT id AS route_id, file, line, problem FROM fault WHERE file = 'routes.txt'
+        UNION ALL
+        SELECT t.route_id, file, line, problem FROM fault
+        LEFT JOIN (SELECT DISTINCT service_id, trip.route_id FROM trip) t ON t.service_id = id
+        WHERE file IN ('calendar.txt', 'calendar_dates.txt')
+        UNION ALL
+        SELECT p.route_id, file, line, problem FROM fault JOIN (
+            SELECT DISTINCT p.route_id, unnest(p.stops) AS id FROM store.gtfs_pattern p
+            WHERE p.feed_id = feed AND p.pattern IN (SELECT pattern FROM trip WHERE runs)) p USING (id)
+        WHERE file = 'stops.txt' AND problem LIKE '%has no place%'
+        UNION ALL
+        SELECT substring(problem FROM '^routes.txt has no route "(.*)"'), file, line, problem FROM fault
+        WHERE file = 'trips.txt' AND problem LIKE '%is left out.'
+        UNION ALL
+        SELECT t.route_id, file, line, problem FROM fault LEFT JOIN trip t ON t.trip_id = id
+        WHERE (file IN ('frequencies.txt', 'stop_times.txt') OR file = 'trips.txt' AND problem NOT LIKE '%is left out.')
+            -- The rows of a trip that is left out only follow from that fault.
+            AND coalesce(t.runs OR problem LIKE '%never runs%', file = 'frequencies.txt'
+                AND (id IS NULL OR id NOT IN (SELECT o.id FROM fault o WHERE o.file = 'trips.txt' AND o.id <> '')))
+    )
+    SELECT DISTINCT ON (1) traced.route_id, format('%s:%s: %s', file, line, problem) FROM traced
+    ORDER BY 1, array_position('{routes.txt,calendar.txt,calendar_dates.txt,stops.txt,frequencies.txt,stop_times.txt}',
+        file), line
+$$;
+COMMENT ON FUNCTION core.costly_faults IS
+    'For each route, the first fault that may have cost it trips or stops on this day. A null route may be any.';

@@ -19,6 +19,7 @@ DECLARE
     routes store.gtfs_route[];
     directions smallint[];
     way smallint;
+    longest integer := coalesce(core.profile('gtfs', 'name_length')::integer, 12);
 BEGIN
     PERFORM core.take_turn();
     chosen := core.find_feed(feed);
@@ -31,6 +32,10 @@ BEGIN
             'Give a route_id, as "netdb gtfs service" lists them.');
     ELSIF line !~ '^[^[:cntrl:]]+$' OR line <> btrim(line) THEN
         PERFORM core.refuse(format('A line cannot be named "%s".', line), 'Give a name with no blanks at its ends.');
+    ELSIF (length(line) > longest OR line ~ '[,;"'']') AND NOT EXISTS (SELECT FROM cache.line l WHERE l.name = line)
+    THEN
+        PERFORM core.refuse(format('There is no line "%s", and Cube cannot take that name for a new one.', line),
+            format('Give a name of at most %s characters, with no comma, semicolon or quote.', longest));
     END IF;
     directions := ARRAY(SELECT DISTINCT p.direction_id FROM store.gtfs_pattern p
         WHERE (p.feed_id, p.route_id) = (chosen.id, (routes[1]).route_id)
@@ -80,3 +85,17 @@ BEGIN
     FROM jsonb_populate_recordset(NULL::store.gtfs_tie, ties -> 'rows') g WHERE g.id IS NULL;
 END $$;
 COMMENT ON FUNCTION core.store_ties IS 'Stores the crosswalk as a coding of the feed left it.';
+
+CREATE FUNCTION core.other_feeds_ties(feed text)
+RETURNS TABLE (feed text, route text, name text, stops text[], opens_later boolean) LANGUAGE sql STABLE AS $$
+    SELECT t.feed, t.route, t.name, t.stops, EXISTS (
+        SELECT FROM store.line l
+        JOIN store.line_change c ON c.line_id = l.id AND c.action = 'add' AND c.ended_by IS NULL
+        JOIN store.schedule s ON (s.phase_id, s.scenario_id) = (c.phase_id, editor.scenario_id)
+        WHERE l.name = t.name AND s.year > editor.year)
+    FROM store.gtfs_tie t, core.editor_of(core.checked_out()) editor
+    WHERE t.feed <> $1 AND t.name IS NOT NULL AND t.basis <> 'proposed'
+        AND t.feed IN (SELECT f.name FROM core.gtfs_feed f)
+    ORDER BY t.id
+$$;
+COMMENT ON FUNCTION core.other_feeds_ties IS 'The lines that belong to every feed but this one.';

@@ -10,24 +10,27 @@ CREATE FUNCTION core.services_on(feed integer, day date) RETURNS SETOF text LANG
 $$;
 COMMENT ON FUNCTION core.services_on IS 'The services of a day. With no day, all of them.';
 
+CREATE FUNCTION core.is_holiday(day date) RETURNS boolean LANGUAGE sql STABLE AS $$
+    SELECT EXISTS (SELECT FROM jsonb_array_elements(core.profile('gtfs', 'holidays')) AS h
+        WHERE to_char(day, 'MM-DD') BETWEEN h ->> 0 AND h ->> 1)
+$$;
+COMMENT ON FUNCTION core.is_holiday IS 'The day lies in one of the profile''s holiday seasons.';
+
 CREATE FUNCTION core.typical_day(feed store.gtfs_feed) RETURNS date LANGUAGE sql STABLE AS $$
     WITH service AS MATERIALIZED (
         SELECT t.service_id, sum(coalesce(ceil((q.end_time - q.start_time)::numeric / q.headway_secs), 1)) AS trips
         FROM store.gtfs_trip t LEFT JOIN store.gtfs_frequency q USING (feed_id, trip_id)
-        WHERE t.feed_id = feed.id AND t.pattern IS NOT NULL GROUP BY 1
+        WHERE t.feed_id = feed.id AND t.pattern IS NOT NULL AND (q.end_time > q.start_time) IS NOT FALSE GROUP BY 1
     ), candidate (day) AS (
         -- A calendar may run for a century, so only the first year of each service is tried, and the feed's own year.
         SELECT c.start_date + generate_series(0, least(c.last - c.start_date, 365))
         FROM (SELECT start_date, max(end_date) AS last FROM store.gtfs_calendar WHERE feed_id = feed.id GROUP BY 1) c
         UNION SELECT make_date(feed.year, 1, 1) + generate_series(0, 364)
         UNION SELECT date FROM store.gtfs_calendar_date WHERE feed_id = feed.id AND exception_type = 1
-    ), holiday AS MATERIALIZED (
-        SELECT h ->> 0 AS first, h ->> 1 AS last FROM jsonb_array_elements(core.profile('gtfs', 'holidays')) AS h
     ), day AS MATERIALIZED (
         SELECT c.day, sum(s.trips) AS trips,
             CASE extract(isodow FROM c.day) WHEN 6 THEN 4 WHEN 7 THEN 4 WHEN 1 THEN 1 WHEN 5 THEN 1 ELSE 0 END
-                + 2 * EXISTS (SELECT FROM holiday h WHERE to_char(c.day, 'MM-DD') BETWEEN h.first AND h.last)::integer
-                AS oddness
+                + 2 * core.is_holiday(c.day)::integer AS oddness
         FROM candidate c CROSS JOIN core.services_on(feed.id, c.day) AS running JOIN service s ON s.service_id = running
         GROUP BY c.day
     ), ordinary AS (

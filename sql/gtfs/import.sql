@@ -77,8 +77,35 @@ BEGIN
             $$format('stops.txt has no stop "%s".', stop_id)$$, true),
         ('shapes', 'shape_id', '(shape_pt_lat, shape_pt_lon) = (0, 0)', $$'The point is at 0, 0.'$$, true)
     ) AS rule (file, id, faulty, problem, leave_out);
+    PERFORM core.check_gtfs_places();
 END $body$;
 COMMENT ON FUNCTION core.check_gtfs_tables IS 'Lists the staged rows that repeat an id, or name what is not there.';
+
+CREATE FUNCTION core.check_gtfs_places() RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    -- Distance alone proves nothing, as a train may run across the continent. So a slip must explain it.
+    WITH middle AS MATERIALIZED (
+        SELECT point(percentile_disc(0.5) WITHIN GROUP (ORDER BY stop_lon),
+            percentile_disc(0.5) WITHIN GROUP (ORDER BY stop_lat)) AS place
+        FROM gtfs_stops WHERE core.stop_place(stop_lon, stop_lat) IS NOT NULL
+    ), slipped AS (
+        SELECT DISTINCT ON (s.line) s.line, s.stop_id, s.stop_lat, s.stop_lon, slip.what
+        FROM gtfs_stops s, middle, LATERAL (VALUES
+            (point(-stop_lon, stop_lat), 'stop_lon has the wrong sign'),
+            (point(stop_lon, -stop_lat), 'stop_lat has the wrong sign'),
+            (point(stop_lat, stop_lon), 'the two are swapped')) AS slip (place, what)
+        WHERE point(stop_lon, stop_lat) <-> middle.place > 20 AND slip.place <-> middle.place < 2  -- degrees
+        ORDER BY s.line, slip.place <-> middle.place
+    ), unplaced AS (
+        UPDATE gtfs_stops s SET stop_lat = NULL, stop_lon = NULL FROM slipped WHERE slipped.line = s.line
+    )
+    INSERT INTO gtfs_faults
+    SELECT line, 'stops.txt', stop_id,
+        format('%s, %s is far from the other stops, as if %s. The stop has no place, so no line is matched to it.',
+            stop_lat, stop_lon, what)
+    FROM slipped;
+END $$;
+COMMENT ON FUNCTION core.check_gtfs_places IS 'Lists the staged stops that a slip has put far away, and unplaces them.';
 
 CREATE FUNCTION core.has_staged_calendar() RETURNS boolean LANGUAGE plpgsql STABLE AS $$
 BEGIN

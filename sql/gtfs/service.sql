@@ -34,6 +34,9 @@ CREATE FUNCTION core.departures(feed integer, day date) RETURNS SETOF core.depar
     CROSS JOIN LATERAL (SELECT coalesce(repeated.at, t.start_time)) AS d (at)
     LEFT JOIN hours w ON w.counts @> d.at % 86400 OR w.counts @> d.at % 86400 + 86400
     WHERE t.feed_id = feed AND t.pattern IS NOT NULL AND t.service_id IN (SELECT core.services_on(feed, day))
+        -- A repeated trip's own time is only a template, even where its rows of frequencies.txt are faulty.
+        AND (repeated.at IS NOT NULL OR t.trip_id NOT IN (
+            SELECT x.id FROM store.gtfs_fault x WHERE (x.feed_id, x.file) = (feed, 'frequencies.txt') AND x.id <> ''))
 $$;
 COMMENT ON FUNCTION core.departures IS 'A day''s trips, with frequencies written out, each with its period if any.';
 

@@ -100,7 +100,7 @@ def test_corrections_survive_until_they_are_overwritten(next_feed):
         netdb.code_gtfs(next_feed, "bus")
         after = lines(next_feed, 2026)
         assert (after["WMA_0"][0], "WMA_1" in after) == (12, False)
-        assert after["WMB_0"] == (60, 7, [20001, 20004, 20005, 20002])
+        assert after["WMB_0"] == (60, 11, [20001, 20004, 20005, 20002])  # 7 minutes for two of its three miles
     assert -middle in lines(next_feed, 2025)["WMB_0"][2]
     netdb.code_gtfs(next_feed, "bus", overwrite=["WMA_*"])
     assert [lines(next_feed, 2026)[name][0] for name in ("WMA_0", "WMA_1")] == [10, 30]
