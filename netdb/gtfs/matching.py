@@ -16,6 +16,7 @@ OFF_SHAPE = 500.0  # if the usual stop is this far from it, the shape is another
 LENGTH_SLACK = 0.15
 LEAST_GAP = 600.0
 MOST_UNSERVED = 0.2  # of a line's length, beyond its end stops
+ROUGHLY_DRAWN = 0.9  # noise must not make a model's shape pass for an operator's
 
 
 @dataclass
@@ -144,7 +145,7 @@ def match(
     score, gaps = _fit(feed, traced.shaped, course, miles, rules)
     found = Match(signed, course, feed, miles, score, gaps, served, notes, links[first:last])
     if max(rules.overhang_feet, MOST_UNSERVED * feed.feet) < beyond < feed.feet:
-        found.unserved, found.drawn = float(beyond / feed.feet), is_drawn_on_nodes(traced.line, streets)
+        found.unserved, found.drawn = float(beyond / feed.feet), is_drawn_on_nodes(traced.line, streets, ROUGHLY_DRAWN)
         notes.append("Its run time is stretched to cover them.")
     return found
 

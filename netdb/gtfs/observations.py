@@ -86,9 +86,9 @@ def _shape_points(shape: Polyline, streets: Streets) -> tuple[Floats, Floats]:
     return positions, seen
 
 
-def is_drawn_on_nodes(shape: Polyline, streets: Streets) -> bool:
+def is_drawn_on_nodes(shape: Polyline, streets: Streets, nearer: float = 0.75) -> bool:
     """A shape that a model or a router wrote has its points at junctions, far nearer than the places between them."""
     if not 4 <= len(shape.points) <= min(MOST_STEPS, shape.feet / STEP):
         return False
     between = (shape.points[1:] + shape.points[:-1]) / 2
-    return bool(streets.node_distances(shape.points).mean() < 0.75 * streets.node_distances(between).mean())
+    return bool(streets.node_distances(shape.points).mean() < nearer * streets.node_distances(between).mean())

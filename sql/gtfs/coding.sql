@@ -170,7 +170,7 @@ RETURNS void LANGUAGE sql AS $$
     WHERE c.id = was.id AND (was.vals, was.nodes) IS DISTINCT FROM (now.vals, now.nodes)
 $$;
 COMMENT ON FUNCTION core.pass_on_to_later_codings IS
-    'What an earlier year''s feed changes in a later year is no correction of a coder''s, so the later feed may undo it.';
+    'What an earlier year''s feed changes in a later year is no coder''s correction, so the later feed may undo it.';
 
 CREATE FUNCTION core.later_feeds(feed text) RETURNS TABLE (year integer, version integer, project text)
 LANGUAGE sql STABLE AS $$
@@ -236,7 +236,8 @@ LANGUAGE sql STABLE AS $$
             AND problem ~ 'is left out\.$|never runs|no headway|gives no trip|no times\.$|first stop has no time|'
                 'has no place|^direction_id is'
     ), trip AS MATERIALIZED (
-        SELECT t.trip_id, t.route_id, t.service_id, t.pattern, t.service_id IN (SELECT core.services_on(feed, day)) AS runs
+        SELECT t.trip_id, t.route_id, t.service_id, t.pattern,
+            t.service_id IN (SELECT core.services_on(feed, day)) AS runs
         FROM store.gtfs_trip t WHERE t.feed_id = feed AND EXISTS (SELECT FROM fault)
     ), traced AS (
         SELECT id AS route_id, file, line, problem FROM fault WHERE file = 'routes.txt'
