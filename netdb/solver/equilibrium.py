@@ -27,6 +27,12 @@ PARTS = 16  # partial sums made at once; also the most threads that can then be 
 SAMPLE = 16  # far from the target, the gap is measured on one bush in this many
 SHORTCUT_GAIN = 1e-4  # a shortcut must save this share of the mean bush's excess cost
 SKIP_EXCESS = 0.3  # a bush is left alone while its excess is under this share of what the target allows
+NEAR, SPARED = 10, 0.35  # within this factor of the target, the best bushes may keep this share of what it allows
+TROUBLED = 0.03  # the share of the bushes that is improved for having been bad lately
+FEW, TURNS = 0.08, 3  # if only this share of the bushes is due, they get several turns before the gap is measured
+OTHERS = 5  # for each bush improved, so many others are shifted meanwhile
+CHEAP_WORK = 0.05  # shifting goes further while it has read under this share of all bushes times all links
+SETTLED = 0.1  # shifting stops when it offers less than this share of the excess
 REPEATS, REPEAT_EXCESS = 8, 2.0  # a bush is improved again while its excess is over twice the mean
 CHANGED_EXCESS = 0.02  # after a warm start, a bush is improved if its excess rose by this share of the mean
 ROUNDS, SWEEPS = 10, 6  # a round shifts every bush, then a shrinking set of unsettled ones
@@ -66,8 +72,7 @@ def solve(
             if run.gap <= gap or iteration == max_iterations:
                 break
             reporter.begin_iteration()
-            run.improve_bushes()
-            run.settle_flows()
+            run.iterate()
     solution = replace(run.solution(), bushes=run.saved() if keep_bushes else None)
     reporter.finish()
     return solution
@@ -94,6 +99,9 @@ class _Run:
 
         self.gap, self.mean_cost, self.mean_excess = np.inf, 0.0, 0.0
         self.excess = np.full(len(rank), np.inf)  # by bush, what its trips pay above their shortest paths
+        self.need = self.excess.copy()  # the same, but never from a sample, so that all bushes compare fairly
+        self.trouble = np.zeros(len(rank))  # by bush, its greatest recent share of all the need
+        self.next_to_shift, self.work = 0, 0
         self.offered = np.zeros(len(rank))  # by bush, what its last shift stood to save
         self.flow = np.zeros(self.fixed.shape)
         self.unassigned_trips, self.unassigned_to = np.zeros((2, *problem.demand.shape[:2]))
@@ -104,8 +112,8 @@ class _Run:
         none, nothing = self.everyone[:0], np.zeros(0)
         self.arcs, self.chains = empty_active_parts(self.bushes.tree)
         self._set_flows(np.zeros(len(self.links)))
+        plant(none, self.graph, self.fixed, self.trips, self.bushes, none, nothing)
         self.preloaded_integral = time_integral(self.links, self.tables)
-        plant(none, self.graph, self.fixed, self.trips, self.bushes, nothing)
         self._improving(none, self.fixed, 0.0)()
         self._shift(none)
         self._loading(self.fixed, nothing)(none, nothing)
@@ -117,17 +125,20 @@ class _Run:
         step = max(BATCH // len(self.fixed), 1)
         flows = np.zeros((min(PARTS, step), len(self.links)))
         all_fixed = self.fixed[np.isfinite(self.fixed)].sum()
+        planted = np.full(len(self.graph.first_in) - 1, -1)
         for first in range(0, len(origins), step):
             done, batch = first / len(origins), origins[first : first + step]
             self.reporter.advance(done)
-            self._set_flows(flows.sum(axis=0) / (0.2 + 0.8 * done))
+            self._set_flows(flows.sum(axis=0) / (0.25 + 0.75 * done))
             # Every link must add something to the dearest path, or sorting by cost could put a node before its parent.
             cost = self.fixed + (self.time + 1e-9 + 1e-15 * (self.time.sum() + all_fixed))
             parts = [np.concatenate(batch[part :: len(flows)]) for part in range(min(len(flows), len(batch)))]
             self.workers.run(
-                partial(plant, chosen, self.graph, cost, self.trips, self.bushes, flow)
+                partial(plant, chosen, self.graph, cost, self.trips, self.bushes, planted, flow)
                 for chosen, flow in zip(parts, flows, strict=False)
             )
+            finished = np.concatenate([bushes[:1] for bushes in batch])
+            planted[self.graph.sink[self.bushes.origin[finished]]] = finished
         self._set_flows(flows.sum(axis=0))
 
     def match(self, start: SavedBushes) -> Transfer | None:
@@ -159,6 +170,7 @@ class _Run:
 
     def measure(self, exactly: bool) -> None:
         """Measure the gap on a sample of the bushes, and on all of them if it may have been met."""
+        self.need = self.excess.copy()
         if not exactly and len(self.everyone) > 4 * SAMPLE:
             self._measure(self.everyone[::SAMPLE].copy())
             if self.gap > self.target and self.excess.mean() > self.target * self.mean_cost:
@@ -166,10 +178,27 @@ class _Run:
                 self.mean_excess = min(self.mean_excess, float(self.excess.mean()))
                 return
         self._measure(self.everyone)
+        self.need = self.excess.copy()
 
-    def improve_bushes(self) -> None:
-        """Give each bush that needs it better links, and shift flow on to them. The worst bushes get several turns."""
-        due = np.flatnonzero(self.excess > SKIP_EXCESS * self.target * self.mean_cost)
+    def iterate(self) -> None:
+        """Improve the bushes that stand between the gap and its target, and settle the flows of all."""
+        wanted = self.excess > SKIP_EXCESS * self.target * self.mean_cost
+        need = np.maximum(self.need, 0)
+        if 0 < need.sum() < np.inf:
+            if self.target < self.gap < NEAR * self.target:
+                best_first = np.argsort(need, kind="stable")
+                wanted[best_first[np.cumsum(need[best_first]) < need.sum() * SPARED * self.target / self.gap]] = False
+            # Bushes that compete for a link can take it from each other for ever, unless they are improved together.
+            self.trouble = np.maximum(0.5 * self.trouble, need / need.sum())
+            wanted[np.argsort(-self.trouble, kind="stable")[: int(TROUBLED * len(need))]] = True
+        due = np.flatnonzero(wanted)
+        # Settling can undo a bush's gain, and for a few bushes another turn costs far less than finding that out.
+        for _ in range(TURNS if 0 < len(due) < FEW * len(wanted) else 1):
+            self.improve_bushes(due)
+            self.settle_flows()
+
+    def improve_bushes(self, due: Integers) -> None:
+        """Give the bushes better links, and shift flow on to them. The worst are improved again and again."""
         least_gain = SHORTCUT_GAIN * self.mean_excess
         self._improve(due, least_gain, share_of_iteration=0.6)
         too_high = REPEAT_EXCESS * self.excess.mean()
@@ -179,6 +208,7 @@ class _Run:
 
     def settle_flows(self) -> None:
         """Shift flows within the bushes as they stand, until little more is to be had that way."""
+        self.work = 0
         for round_number in range(ROUNDS):
             unsettled, on_offer = np.arange(len(self.everyone)), []
             for _ in range(SWEEPS):
@@ -187,7 +217,8 @@ class _Run:
                     self.reporter.advance(0.7 + 0.3 * round_number / ROUNDS)
                 on_offer.append(self.offered[unsettled].mean())
                 unsettled = unsettled[self.offered[unsettled] >= 0.2 * on_offer[-1]]
-            if on_offer[0] < 0.1 * max(self.mean_excess, self.target * self.mean_cost):
+            cheap = self.work < CHEAP_WORK * len(self.everyone) * len(self.links)
+            if on_offer[0] < SETTLED * (0.01 if cheap else 1) * max(self.mean_excess, self.target * self.mean_cost):
                 break
 
     def solution(self) -> Solution:
@@ -207,17 +238,25 @@ class _Run:
         )
 
     def _improve(self, due: Integers, least_gain: float, share_of_iteration: float) -> None:
-        """While one thread shifts a batch, the others start on the next, at a copy of the costs."""
+        """While one thread shifts a batch, and some more bushes, the others improve the next at a copy of the costs."""
         batches, improved = _pieces(self.random.permutation(due), BATCH), due[:0]
         size = max(LEAST_LINKS_PER_TASK // len(self.links), 1)
         for number, batch in enumerate(batches, 1):
             batch = batch[np.argsort(self.bushes.user_class[batch], kind="stable")]  # one row of costs at a time
             cost = self.fixed + self.time
             improving = [self._improving(chosen, cost, least_gain) for chosen in _pieces(batch, size)]
-            self.workers.run([partial(self._shift, improved), *improving])
+            shifted = np.concatenate([improved, improved, self._others(batch)])
+            self.workers.run([partial(self._shift, shifted), *improving])
             improved = batch
             self.reporter.advance(share_of_iteration * number / len(batches))
         self._shift(improved)
+
+    def _others(self, batch: Integers) -> Integers:
+        """The next bushes in turn, less those of the batch, which other threads are rewriting."""
+        count, first = min(OTHERS * len(batch), len(self.everyone)), self.next_to_shift
+        self.next_to_shift = (first + count) % len(self.everyone)
+        others = (first + np.arange(count)) % len(self.everyone)
+        return np.asarray(others[(others[:, None] != batch).all(axis=1)])
 
     def _measure(self, chosen: Integers) -> None:
         spent, least = np.zeros((2, len(self.everyone)))
@@ -254,7 +293,7 @@ class _Run:
         set_flows(self.links, self.time, flow + self.preload, self.tables)
 
     def _shift(self, chosen: Integers) -> None:
-        shift_bushes(chosen, self.arcs, self.chains, self.links, self.time, self.tables, self.offered)
+        self.work += shift_bushes(chosen, self.arcs, self.chains, self.links, self.time, self.tables, self.offered)
 
     def _improving(self, chosen: Integers, cost: Floats, least_gain: float) -> Task:
         state = self.fixed, self.trips, self.bushes, self.arcs, self.chains
