@@ -17,9 +17,11 @@ def open_junctions(problem: Problem, link_ids: Integers, turns: Rows) -> tuple[P
     """The problem with links added after its own, and for each pair of links at an opened node, the turn's link."""
     closed, zones = set(problem.no_through.tolist()), set(problem.zones.tolist())
     rules = {(turn["from_link"], turn["to_link"]): turn["minutes"] for turn in turns}
-    opened = sorted({turn["n"] for turn in turns} - closed)
-    if not opened:
+    ruled = {turn["n"] for turn in turns} - closed
+    if not ruled:
         return problem, {}
+    mid_block = _mid_block(problem, ruled, closed | zones)
+    opened = sorted(ruled | mid_block)
     arriving, leaving = np.isin(problem.head, opened), np.isin(problem.tail, opened)
     head = np.where(arriving, FIRST_END + 2 * link_ids, problem.head)
     tail = np.where(leaving, FIRST_END + 2 * link_ids + 1, problem.tail)
@@ -30,7 +32,8 @@ def open_junctions(problem: Problem, link_ids: Integers, turns: Rows) -> tuple[P
     for node in opened:
         for into in ins[node]:
             for out in outs[node]:
-                if (minutes := rules.get((link_ids[into], link_ids[out]), 0.0)) is not None:
+                usual = None if node in mid_block and problem.tail[into] == problem.head[out] else 0.0
+                if (minutes := rules.get((link_ids[into], link_ids[out]), usual)) is not None:
                     turn_links[into, out] = len(tail) + len(added)
                     added.append((head[into], tail[out], minutes))
         if node in zones:  # its own trips make no turn
@@ -50,6 +53,22 @@ def open_junctions(problem: Problem, link_ids: Integers, turns: Rows) -> tuple[P
         fixed=np.pad(problem.fixed, ((0, 0), (0, len(added)))),
         preload=None if problem.preload is None else np.r_[problem.preload, none],
     ), turn_links
+
+
+def _mid_block(problem: Problem, ruled: set[int], ends: set[int]) -> set[int]:
+    """The nodes between a ruled one and the next junctions. A U-turn there would let a mere split defeat a ban."""
+    neighbours = defaultdict(set)
+    for a, b in zip(problem.tail.tolist(), problem.head.tolist(), strict=True):
+        neighbours[a].add(b)
+        neighbours[b].add(a)
+    found: set[int] = set()
+    waiting = [near for node in ruled for near in (node, *neighbours[node])]
+    while waiting:
+        node = waiting.pop()
+        if len(neighbours[node]) == 2 and node not in found and node not in ends:
+            found.add(node)
+            waiting += neighbours[node]
+    return found
 
 
 def links_by_node(ends: Integers, wanted: np.typing.NDArray[np.bool_]) -> dict[int, list[int]]:

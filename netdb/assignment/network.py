@@ -159,7 +159,7 @@ def _refuse_faults(links: Rows, chosen: Row) -> None:
         groups = some(sorted({link["toll_group"] for link in bad}), 20)
         lack = "are not in the toll table" if fault == "toll_group" else "have tolls, but a TOLLTYPE of 0"
         raise NetdbError(
-            f"In {network}, toll groups {groups} {lack}. Their links are {listed}.",
+            f"In {network}, these toll groups {lack}: {groups}. Their links are {listed}.",
             'Give their rates and types with "netdb toll set" or "netdb import tolls", or change TOLLGRP.',
         )
     if fault == "taz":

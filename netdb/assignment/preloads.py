@@ -11,7 +11,7 @@ from netdb.readers.columns import require_numbers
 from netdb.readers.table import Column, Table
 from netdb.readers.tables import read_table
 
-SPELLINGS = {"a": ("a",), "b": ("b",), "volume": ("volume", "preload", "pce")}
+SPELLINGS = {"a": ("a", "from_node", "a_node", "anode"), "b": ("b", "to_node", "b_node", "bnode"), "volume": ("volume", "preload", "pce")}
 
 
 def read_preload(path: Path, network: Network, notes: list[str]) -> Floats:
@@ -19,6 +19,8 @@ def read_preload(path: Path, network: Network, notes: list[str]) -> Floats:
     names = [name for spellings in SPELLINGS.values() for name in spellings]
     table = read_table(path, expect=names, numeric=names)
     columns = [_column(table, role) for role in SPELLINGS]
+    if not len(table):
+        raise NetdbError(f"{path.name}: there are no rows under the column names.", "Give a row for each link.")
     require_numbers(table, [column.name for column in columns], None)
     places, is_open = network.places(), network.is_open
     preload, seen = np.zeros(len(is_open)), dict[tuple[float, float], int]()

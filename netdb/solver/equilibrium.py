@@ -16,7 +16,8 @@ from netdb.solver.graph import build_graph
 from netdb.solver.link_costs import make_links, set_flows, time_integral
 from netdb.solver.problem import Problem, SavedBushes, Solution
 from netdb.solver.progress import Progress, Reporter
-from netdb.solver.resuming import Transfer, resume, save_bushes
+from netdb.solver.resuming import resume
+from netdb.solver.saving import Transfer, save_bushes
 from netdb.solver.shifts import shift_bushes
 from netdb.solver.trips import has_trips, view_trips
 from netdb.solver.validation import check_settings, checked
@@ -157,6 +158,9 @@ class _Run:
         for first in range(0, len(pieces), PARTS):
             self.workers.run(self._resuming(transfer, chosen, cost) for chosen in pieces[first : first + PARTS])
             self.reporter.advance(0.5 * first / len(pieces))
+        if respond:  # shifting is cheap, and leaves fewer bushes to improve
+            self._measure(self.everyone[::SAMPLE].copy())
+            self.settle_flows()
         self._measure(self.everyone)
         least_rise = CHANGED_EXCESS * transfer.excess.mean() + 1e-12 * self.mean_cost
         due = np.flatnonzero(self.excess - transfer.excess > least_rise)

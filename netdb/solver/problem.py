@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from netdb.solver.arrays import Flags, Floats, Integers, LinkList
+from netdb.solver.arrays import Flags, Floats, Integers, LinkList, Records
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +43,11 @@ class SavedBushes:
     excess: Floats  # [bush] what its trips paid above their shortest paths
     size: Integers  # [bush]
     tree: LinkList  # [bush, :size] a link into each node, after those that feed it
-    first_merge: Integers  # a bush's links into merges are merge_link[first_merge[bush]:first_merge[bush + 1]]
-    merge_link: LinkList  # in the order of the tree
-    merge_flow: Floats
+    trips_check: Integers  # [bush] tells whether its trips are still the same
+    first_arc: Integers  # a bush's arcs are arcs[first_arc[bush]:first_arc[bush + 1]]
+    arcs: Records
+    first_link: Integers  # and its chain is chains[first_link[bush]:first_link[bush + 1]]
+    chains: LinkList
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,4 @@
-"""Saves a solution's bushes, and fits them to a network whose links may have been added, split or retired."""
-
-from collections import defaultdict, deque
-from typing import NamedTuple
+"""Fits saved bushes to a network whose links may have been added, split or retired."""
 
 import numpy as np
 
@@ -10,119 +7,10 @@ from netdb.solver.bush import ARC, Flows, unpack
 from netdb.solver.bushes import Bushes
 from netdb.solver.compiling import kernel, subroutine
 from netdb.solver.graph import Graph
-from netdb.solver.problem import Problem, SavedBushes
 from netdb.solver.rebuilding import add_shortcuts, pack_arcs
+from netdb.solver.saving import Saved
 from netdb.solver.shortest_paths import shortest_paths
 from netdb.solver.trips import Trips, trips_from
-
-
-class Saved(NamedTuple):
-    """Saved bushes as the kernel reads them. "Old" links are theirs, and "new" links are the graph's."""
-
-    bush: Integers  # [new bush] the saved one, or -1
-    size: Integers
-    tree: LinkList
-    first_merge: Integers
-    merge_link: LinkList
-    merge_flow: Floats
-    head: Integers  # [old link]
-    first_part: Integers  # an old link is now the links parts[first_part[link]:first_part[link + 1]], if any
-    parts: Integers
-
-
-class Transfer:
-    """Matches saved bushes with a problem's, by class and origin, and their links by end nodes."""
-
-    def __init__(self, start: SavedBushes, problem: Problem, order: Integers, bushes: Bushes) -> None:
-        places = {key: at for at, key in enumerate(zip(start.user_class.tolist(), start.zone.tolist(), strict=True))}
-        wanted = zip(bushes.user_class.tolist(), problem.zones[bushes.origin].tolist(), strict=True)
-        bush = np.array([places.get(key, -1) for key in wanted], np.int64)
-        successors = _successors(start, problem.tail[order], problem.head[order])
-        counts = [len(links) for links in successors]
-        parts = np.array([link for links in successors for link in links], np.int64)
-        stored = start.size, start.tree, start.first_merge, start.merge_link, start.merge_flow, start.head
-        self.saved = Saved(bush, *map(read_only, stored), np.cumsum([0, *counts]), parts)  # type: ignore[call-arg]
-        self.flow = np.bincount(parts, np.repeat(start.flow, counts), len(order)).astype(np.float64)
-        self.excess = np.append(start.excess, 0.0)[bush]
-
-
-def read_only(array: LinkList) -> LinkList:
-    """One compiled kernel then serves arrays in memory and arrays mapped from a file."""
-    view = np.asarray(array).view()
-    view.flags.writeable = False
-    return view
-
-
-def _successors(start: SavedBushes, tail: Integers, head: Integers) -> list[list[int]]:
-    """For each old link: itself, or the run of links through new nodes that it was split into, or nothing."""
-    old_nodes = set(start.tail.tolist()) | set(start.head.tolist())
-    same: dict[tuple[int, int], deque[int]] = defaultdict(deque)
-    leaving = defaultdict(list)
-    for link, (a, b) in enumerate(zip(tail.tolist(), head.tolist(), strict=True)):
-        same[a, b].append(link)
-        if a not in old_nodes or b not in old_nodes:
-            leaving[a].append((link, b))
-
-    def split(a: int, b: int) -> list[int]:
-        paths: dict[int, list[int]] = {a: []}
-        queue = deque([a])
-        while queue:
-            node = queue.popleft()
-            for link, to in leaving[node]:
-                if to == b:
-                    return [*paths[node], link]
-                if to not in old_nodes and to not in paths:
-                    paths[to] = [*paths[node], link]
-                    queue.append(to)
-        return []
-
-    ends = zip(start.tail.tolist(), start.head.tolist(), strict=True)
-    return [[same[a, b].popleft()] if same[a, b] else split(a, b) for a, b in ends]
-
-
-def save_bushes(
-    problem: Problem,
-    order: Integers,
-    bushes: Bushes,
-    arcs: list[Records],
-    chains: list[LinkList],
-    flow: Floats,
-    excess: Floats,
-) -> SavedBushes:
-    first = np.zeros(len(bushes.size) + 1, np.int64)
-    _list_merges(arcs, chains, first, np.empty(0, bushes.tree.dtype), np.empty(0))
-    links, flows = np.empty(first[-1], bushes.tree.dtype), np.empty(first[-1])
-    _list_merges(arcs, chains, first, links, flows)
-    tail, head, zones = problem.tail[order], problem.head[order], problem.zones[bushes.origin]
-    excess = np.maximum(excess, 0)
-    return SavedBushes(
-        tail, head, flow, bushes.user_class, zones, excess, bushes.size, bushes.tree, first, links, flows
-    )
-
-
-@kernel
-def _list_merges(arcs: list[Records], chains: list[LinkList], first: Integers, links: LinkList, flows: Floats) -> None:
-    """Count each bush's used links into merges, and list them if there is room."""
-    count = 0
-    for bush in range(len(arcs)):
-        own, chain = arcs[bush], chains[bush]
-        for at in range(len(own)):
-            node = own[at].head
-            shared = (at > 0 and own[at - 1].head == node) or (at + 1 < len(own) and own[at + 1].head == node)
-            if shared and own[at].flow > 0:
-                if len(links):
-                    links[count], flows[count] = chain[own[at].start], own[at].flow
-                count += 1
-        first[bush + 1] = count
-
-
-@subroutine
-def unpack_merges(graph: Graph, trips: Floats, tree: LinkList, links: LinkList, flows: Floats) -> Flows:
-    """The flows of a bush that is given as its tree, and the flows on its links into merges."""
-    arcs = np.empty(len(links), ARC)
-    for at in range(len(links)):
-        arcs[at].head, arcs[at].start, arcs[at].flow = graph.head[links[at]], at, flows[at]
-    return unpack(graph, trips, tree, arcs, links)
 
 
 @kernel
@@ -137,15 +25,26 @@ def resume(
     chains: list[LinkList],
     saved: Saved,
 ) -> None:
-    """Rebuild each bush from its saved one. At a merge, today's trips divide as the saved ones did."""
+    """Copy each bush from its saved one, or else rebuild it, with today's trips dividing as the saved ones did."""
     nodes = len(graph.first_in) - 1
     main, order, nothing = np.zeros(nodes, np.uint32), np.empty(nodes, np.uint32), np.zeros(nodes)
-    links, amounts = np.empty(len(saved.head) + 1, bushes.tree.dtype), np.empty(len(saved.head) + 1)
+    links, amounts = np.empty(len(saved.parts) + 1, bushes.tree.dtype), np.empty(len(saved.parts) + 1)
     for bush in chosen:
         user_class, origin, old = bushes.user_class[bush], bushes.origin[bush], saved.bush[bush]
         root, link_cost, tree = graph.source[origin], cost[user_class], bushes.tree[bush]
         placed = np.zeros(nodes, np.bool_)
         placed[root] = True
+        if saved.same_trips[bush]:
+            size = _copy_tree(graph, link_cost, saved, old, placed, tree, main)
+            copied, own, links_used = _copy_arcs(graph, fixed[user_class], saved, old, size, placed, main, links)
+            if copied:
+                reached = _zones_reached(graph, placed)
+                size = _attach_anyhow(graph, link_cost, placed, tree, size)
+                if reached == _zones_reached(graph, placed):  # or there are trips that the arcs' flows lack
+                    bushes.size[bush], arcs[bush], chains[bush] = size, own, links[:links_used].copy()
+                    continue
+            placed.fill(False)
+            placed[root] = True
         size, merges, whole = 0, 0, False
         if old >= 0:
             size, merges, whole = _keep(graph, link_cost, saved, old, placed, tree, links, amounts)
@@ -157,7 +56,7 @@ def resume(
         bushes.size[bush], tree = size, tree[:size]
 
         row = trips_from(trips, user_class, origin, trips.pce[user_class])
-        flows = unpack_merges(graph, row, tree, links[:merges], amounts[:merges])
+        flows = _unpack_merges(graph, row, tree, links[:merges], amounts[:merges])
         for position in range(size):
             order[position] = graph.head[tree[position]]
             main[order[position]] = tree[position]
@@ -170,6 +69,84 @@ def resume(
 
 
 @subroutine
+def _copy_tree(graph: Graph, cost: Floats, saved: Saved, old: int, placed: Flags, tree: LinkList, main: Indexes) -> int:
+    """Return its size, or -1 if it does not survive whole."""
+    head, same, first_part, parts, size = graph.head, saved.same, saved.first_part, saved.parts, 0
+    for old_link in saved.tree[old, : saved.size[old]]:
+        link = same[old_link]
+        if link < 0:
+            if first_part[old_link] == first_part[old_link + 1]:
+                return -1
+            for part in range(first_part[old_link], first_part[old_link + 1] - 1):
+                node = head[parts[part]]
+                if placed[node] or cost[parts[part]] == np.inf:
+                    return -1
+                placed[node], main[node], tree[size], size = True, parts[part], parts[part], size + 1
+            link = parts[first_part[old_link + 1] - 1]
+        if cost[link] == np.inf:
+            return -1
+        placed[head[link]], tree[size], size = True, link, size + 1
+    return size
+
+
+@subroutine
+def _copy_arcs(
+    graph: Graph, fixed: Floats, saved: Saved, old: int, size: int, placed: Flags, main: Indexes, chain: LinkList
+) -> tuple[bool, Records, int]:
+    """Return whether they survive whole, the arcs, and the length of their chain."""
+    head, first_part, parts = graph.head, saved.first_part, saved.parts
+    arcs = saved.arcs[saved.first_arc[old] : saved.first_arc[old + 1]].copy()
+    old_chain, count = saved.chains[saved.first_link[old] : saved.first_link[old + 1]], 0
+    if size < 0:
+        return False, arcs, 0
+    for at in range(len(arcs)):
+        arc, start, paid = arcs[at], count, 0.0
+        for slot in range(arc.start, arc.stop):
+            first, last = first_part[old_chain[slot]], first_part[old_chain[slot] + 1] - 1
+            if last < first:
+                return False, arcs, 0
+            for part in range(last, first - 1, -1):
+                link = parts[part]
+                if part < last and not (placed[head[link]] and main[head[link]] == link):
+                    return False, arcs, 0  # the tree does not reach a split link's new node by this link
+                chain[count], count, paid = link, count + 1, paid + fixed[link]
+        if paid == np.inf:
+            return False, arcs, 0
+        arc.start, arc.stop, arc.fixed = start, count, paid
+    return True, arcs, count
+
+
+@subroutine
+def _zones_reached(graph: Graph, placed: Flags) -> int:
+    count = 0
+    for node in graph.sink:
+        count += placed[node]
+    return count
+
+
+@subroutine
+def _merges(saved: Saved, old: int) -> tuple[LinkList, Floats]:
+    """A saved bush's used links into merges, and their flows."""
+    arcs, chain = saved.arcs[saved.first_arc[old] : saved.first_arc[old + 1]], saved.chains[saved.first_link[old] :]
+    links, flows, count = np.empty(len(arcs), chain.dtype), np.empty(len(arcs)), 0
+    for at in range(len(arcs)):
+        node = arcs[at].head
+        shared = (at > 0 and arcs[at - 1].head == node) or (at + 1 < len(arcs) and arcs[at + 1].head == node)
+        if shared and arcs[at].flow > 0:
+            links[count], flows[count], count = chain[arcs[at].start], arcs[at].flow, count + 1
+    return links[:count], flows[:count]
+
+
+@subroutine
+def _unpack_merges(graph: Graph, trips: Floats, tree: LinkList, links: LinkList, flows: Floats) -> Flows:
+    """The flows of a bush that is given as its tree, and the flows on its links into merges."""
+    arcs = np.empty(len(links), ARC)
+    for at in range(len(links)):
+        arcs[at].head, arcs[at].start, arcs[at].flow = graph.head[links[at]], at, flows[at]
+    return unpack(graph, trips, tree, arcs, links)
+
+
+@subroutine
 def _keep(
     graph: Graph, cost: Floats, saved: Saved, old: int, placed: Flags, tree: LinkList, links: LinkList, amounts: Floats
 ) -> tuple[int, int, bool]:
@@ -178,9 +155,9 @@ def _keep(
     Return the size of the tree, the number of links into merges, and whether every node survived.
     """
     tail, head, first_part, parts = graph.tail, graph.head, saved.first_part, saved.parts
-    old_head, merge_link, merge_flow = saved.head, saved.merge_link, saved.merge_flow
+    old_head, (merge_link, merge_flow) = saved.head, _merges(saved, old)
     size, merges, whole = 0, 0, True
-    at, end = saved.first_merge[old], saved.first_merge[old + 1]
+    at, end = 0, len(merge_link)
     for old_main in saved.tree[old, : saved.size[old]]:
         first, kept = at, 0
         while at < end and old_head[merge_link[at]] == old_head[old_main]:
@@ -205,10 +182,10 @@ def _keep(
 @subroutine
 def _attach_anyhow(graph: Graph, cost: Floats, placed: Flags, tree: LinkList, size: int) -> int:
     """Hang the new nodes from the tree, by whichever link comes first."""
-    tail, head, followed = graph.tail, graph.head, size
+    tail, head, first_in, followed = graph.tail, graph.head, graph.first_in, size
     for node in range(len(placed)):
         if not placed[node]:
-            for link in range(graph.first_in[node], graph.first_in[node + 1]):
+            for link in range(first_in[node], first_in[node + 1]):
                 if not placed[node] and placed[tail[link]] and cost[link] < np.inf:
                     placed[node], tree[size], size = True, link, size + 1
     while followed < size:

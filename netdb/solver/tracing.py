@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from netdb.solver.arrays import Floats, Integers, LinkList
+from netdb.solver.arrays import Floats, Integers, LinkList, Records
+from netdb.solver.bush import unpack
 from netdb.solver.compiling import kernel
 from netdb.solver.graph import Graph, build_graph
 from netdb.solver.problem import Problem, SavedBushes
-from netdb.solver.resuming import unpack_merges
 from netdb.solver.trips import Trips, trips_from, view_trips
 from netdb.solver.validation import checked
 
@@ -38,8 +38,8 @@ def trace(problem: Problem, solved: list[SavedBushes], selected: Integers, turns
     row, links, pairs = np.zeros((len(selected), zones)), place[selected], place[turns]
     for bushes in solved:
         for bush, user_class in enumerate(bushes.user_class.tolist()):
-            origin, merges = origins[bushes.zone[bush]], slice(*bushes.first_merge[bush : bush + 2])
-            own = bushes.tree[bush, : bushes.size[bush]], bushes.merge_link[merges], bushes.merge_flow[merges]
+            origin, arcs = origins[bushes.zone[bush]], bushes.arcs[slice(*bushes.first_arc[bush : bush + 2])]
+            own = bushes.tree[bush, : bushes.size[bush]], arcs, bushes.chains[bushes.first_link[bush] :]
             _trace(graph, trips, user_class, origin, *own, links, pairs, volumes[user_class], row, turning[user_class])
             if matrices:
                 tables[:, user_class, origin] = row
@@ -53,8 +53,8 @@ def _trace(
     user_class: int,
     origin: int,
     tree: LinkList,
-    merge_link: LinkList,
-    merge_flow: Floats,
+    arcs: Records,
+    chain: LinkList,
     selected: Integers,
     turns: Integers,
     volumes: Floats,
@@ -63,7 +63,7 @@ def _trace(
 ) -> None:
     tail, head, first_in = graph.tail, graph.head, graph.first_in
     row = trips_from(trips, user_class, origin, 1.0)
-    through, merge, merging = unpack_merges(graph, row, tree, merge_link, merge_flow)
+    through, merge, merging = unpack(graph, row, tree, arcs, chain)
     share = np.zeros(len(tail))
     for main in tree:
         share[main] = 1.0

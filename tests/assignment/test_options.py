@@ -39,6 +39,13 @@ def test_a_turn_is_taken_until_its_penalty_outweighs_the_way_round(town):
     assert volumes(town, netdb.assign(town, demand, period="PM"))[20003, 20006] == approx(0.001)
 
 
+def test_splitting_a_link_gives_no_way_round_a_ban(town, cli):
+    edit(town, "SELECT net.ban_turn(20002, 20003, 2)")
+    edit(town, "SELECT net.ban_turn(20003, 20006, 20003)")
+    cli("link split 20003 20006 --at 0.1 --project base")
+    assert netdb.assign(town, trips("1,2,1")).vmt == approx(5)  # by Mill St, and not by turning back in East St
+
+
 def test_a_class_pays_its_own_share_of_a_groups_toll_and_an_unknown_group_is_named(town):
     edit(town, "UPDATE net.link SET tollgrp = 3 WHERE a = 20002 AND b = 20003")
     edit(town, """SELECT net.set_toll_group(3, '{"dstfac": 900, "escfac": 1, "hov3": 0}')""")
@@ -47,7 +54,7 @@ def test_a_class_pays_its_own_share_of_a_groups_toll_and_an_unknown_group_is_nam
     assert (paying["sov"], paying["hov3"]) == (0, 4)
 
     edit(town, "UPDATE net.link SET tollgrp = 7 WHERE a = 20001 AND b = 20002")
-    with pytest.raises(NetdbError, match=r"toll groups 7 are not in the toll table. Their links are 20001-20002"):
+    with pytest.raises(NetdbError, match=r"not in the toll table: 7\. Their links are 20001-20002"):
         netdb.assign(town, demand)
 
 

@@ -16,7 +16,7 @@ BY_LINK = ("tail", "head", "free_time", "capacity", "bpr_b", "bpr_power", "curve
 
 
 def changed(case, seed):
-    """Some links are retired, some split, some added and some barred, and the trips change."""
+    """Some links are retired, some split, some added and some barred, and the trips may change."""
     random = np.random.default_rng(seed)
     kept = np.flatnonzero(random.random(len(case.tail)) > random.choice([0, 0.2]))
     split = kept[random.random(len(kept)) < 0.3]
@@ -27,10 +27,10 @@ def changed(case, seed):
     links["head"][-3:] = random.choice(case.tail, 3)
     fixed = np.where(random.random((len(case.pce), len(rows))) < 0.03, np.inf, case.fixed[:, rows])
     demand = case.demand * random.choice([0, 1, 1.2], case.demand.shape) + random.choice([0, 1])
-    return replace(case, **links, fixed=fixed, demand=demand)
+    return replace(case, **links, fixed=fixed, demand=demand if seed % 3 == 0 else case.demand)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(120))
 def test_a_warm_start_reaches_the_equilibrium_of_a_cold_one(seed):
     before = random_problem(seed)
     after, start = changed(before, seed), solve(before, 1e-6, keep_bushes=True).bushes
