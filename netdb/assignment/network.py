@@ -178,6 +178,6 @@ def _refuse_faults(links: Rows, chosen: Row) -> None:
     column = chosen["lanes"] if fault == "lanes" else fault
     wanted = "above 0" if fault == "capacity" else "of 0 or more"
     raise NetdbError(
-        f"In {network}, these links lack a {column.upper()} {wanted}: {listed}.",
+        f"In {network}, these links have no {column.upper()} {wanted}: {listed}.",
         f'Set it with "netdb link set", or import the column that holds it with --map {column.lower()}=COLUMN.',
     )

@@ -11,7 +11,11 @@ from netdb.readers.columns import require_numbers
 from netdb.readers.table import Column, Table
 from netdb.readers.tables import read_table
 
-SPELLINGS = {"a": ("a", "from_node", "a_node", "anode"), "b": ("b", "to_node", "b_node", "bnode"), "volume": ("volume", "preload", "pce")}
+SPELLINGS = {
+    "a": ("a", "from_node", "a_node", "anode"),
+    "b": ("b", "to_node", "b_node", "bnode"),
+    "volume": ("volume", "preload", "pce"),
+}
 
 
 def read_preload(path: Path, network: Network, notes: list[str]) -> Floats:

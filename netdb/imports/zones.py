@@ -76,6 +76,8 @@ def import_zones(
             stored = {"area types": _store_area_types(db, table, zone_column, types, zones, year)} | stored
         if table.shapes and (counts := _store_shapes(db, table, zones, year, needed=not stored)):
             stored["shapes"] = counts
+        if has_land_use and not has_types:
+            _note_overruled(db, table, zones, year)
     log_notes(table.notes)
     return ImportedZones(year, len(zones), **next(iter(stored.values())), kinds=list(stored))
 
@@ -87,6 +89,16 @@ def import_land_use(db: Database, path: Path, year: int, encoding: str | None) -
     with db.edit():
         _store_land_use(db, table, zone_column, _zones(db, table, zone_column), year)
     log_notes(table.notes)
+
+
+def _note_overruled(db: Database, table: Table, zones: list[int], year: int) -> None:
+    query = """SELECT taz FROM net.area_types(%s::integer)
+        WHERE basis = 'imported' AND population_density IS NOT NULL AND taz = ANY (%s) ORDER BY taz"""
+    if held := [row["taz"] for row in db.rows(query, [year, zones])]:
+        table.notes.append(
+            f"These zones keep their imported area types, which hold until land use of a later year: {some(held)}. "
+            'Run "netdb build zones" to see each zone\'s basis.'
+        )
 
 
 def _land_use_columns(db: Database) -> list[str]:

@@ -14,7 +14,10 @@ Cell = str | int | float | None
 _MISSING = frozenset({"NA", "N/A", "#N/A", "NULL", "<NULL>", "NAN", "NONE", "\\N"})
 _FEW = 3
 _MARK_NAMES = {".": "point", ",": "comma"}
-_DECIMAL_FIX = 'Say which is the decimal mark: --decimal "." or --decimal ",".'
+_DECIMAL_FIX = (
+    "Write the numbers with a decimal point and no separators, "
+    'or tell an import the decimal mark: --decimal "." or --decimal ",".'
+)
 
 
 @dataclass

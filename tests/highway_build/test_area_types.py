@@ -152,3 +152,9 @@ def test_a_bad_file_changes_nothing(db, cli, file):
     ):
         assert words in cli(f"import {command} --year 2025", file(text), code=1).err
     assert netdb.log(db) == []
+
+
+def test_land_use_that_an_imported_area_type_outranks_is_told_of(town, file, caplog):
+    netdb.import_zones(town, file("TAZ,ATYPE\n1,6\n"), 2030)
+    netdb.import_zones(town, file(land_use([(1, 54000, 90000, 0.8), (2, 10, 10, 1)])), 2030)
+    assert "keep their imported area types, which hold until land use of a later year: 1." in caplog.text
