@@ -159,7 +159,7 @@ def _refuse_faults(links: Rows, chosen: Row) -> None:
         groups = some(sorted({link["toll_group"] for link in bad}), 20)
         lack = "are not in the toll table" if fault == "toll_group" else "have tolls, but a TOLLTYPE of 0"
         raise NetdbError(
-            f"In {network}, toll groups {groups} {lack}. Their links are {listed}.",
+            f"In {network}, these toll groups {lack}: {groups}. Their links are {listed}.",
             'Give their rates and types with "netdb toll set" or "netdb import tolls", or change TOLLGRP.',
         )
     if fault == "taz":
@@ -178,6 +178,6 @@ def _refuse_faults(links: Rows, chosen: Row) -> None:
     column = chosen["lanes"] if fault == "lanes" else fault
     wanted = "above 0" if fault == "capacity" else "of 0 or more"
     raise NetdbError(
-        f"In {network}, these links lack a {column.upper()} {wanted}: {listed}.",
+        f"In {network}, these links have no {column.upper()} {wanted}: {listed}.",
         f'Set it with "netdb link set", or import the column that holds it with --map {column.lower()}=COLUMN.',
     )
