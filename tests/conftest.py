@@ -3,6 +3,7 @@
 import itertools
 import os
 import shlex
+import signal
 import tempfile
 from contextlib import suppress
 from dataclasses import dataclass
@@ -21,6 +22,7 @@ from tests import town as drawn
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell starts a background job with Ctrl-C ignored
 
 
 class Databases:

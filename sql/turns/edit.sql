@@ -68,6 +68,7 @@ CREATE FUNCTION net.set_turn(from_node integer, n integer, to_node integer, minu
     periods text[] DEFAULT NULL)
 RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
+    PERFORM core.require('coder', 'edit');
     IF minutes IS NULL THEN
         PERFORM core.refuse('A penalty needs its minutes.', 'Give them, or prohibit the turn with net.ban_turn.');
     END IF;

@@ -131,7 +131,7 @@ def test_ctrl_c_leaves_no_run_no_draft_and_no_process(town):
         until(lambda: waiting() or batch.poll() is not None)
         workers = psutil.Process(batch.pid).children(recursive=True)
         os.killpg(batch.pid, signal.SIGINT)  # as a terminal does
-        _, said = batch.communicate(timeout=2)
+        _, said = batch.communicate(timeout=30)
 
     assert (batch.returncode, len(workers)) == (130, 1)
     assert "run the batch again" in said

@@ -97,7 +97,9 @@ def test_coders_and_viewers_cannot_write_the_tables(team):
     coder = team("coder1", "works")
     assert team("viewer").value(writable, ["insert, update, delete, truncate"]) == []
     assert coder.value(writable, ["update, delete, truncate"]) == []
-    assert coder.value(writable, ["insert"]) == ["store.run", "store.run_link", "store.run_unassigned"]
+    assert coder.value(writable, ["insert"]) == [
+        f"store.run{part}" for part in ("", "_link", "_selected", "_skim", "_turn", "_unassigned")
+    ]
     for statement in (
         "DELETE FROM store.link_change",
         "SELECT core.rebuild_cache()",
