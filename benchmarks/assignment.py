@@ -6,13 +6,12 @@ The trips, the toll table and the projects are MADE UP.
 import argparse
 import logging
 import resource
-import subprocess
-import sys
 from pathlib import Path
 from time import perf_counter
 from typing import Any
 
-from timing import SHARED, scratch_database
+from solver import washington_demand
+from timing import scratch_database
 from washington_tolls import write_toll_table
 from washington_transit import YEAR, import_highways
 
@@ -54,9 +53,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--work-folder", type=Path, required=True)
     folder = parser.parse_args().work_folder
-    demand = folder / "am.omx"
-    if not demand.exists():
-        subprocess.run([sys.executable, SHARED / "tools" / "washington_demand.py", demand], check=True)
+    demand = washington_demand(folder)
     logging.getLogger("netdb").setLevel(logging.ERROR)
 
     with scratch_database() as name, netdb.connect(name) as db:

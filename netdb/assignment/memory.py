@@ -4,10 +4,9 @@ import numpy as np
 
 from netdb.assignment.loading import Posed
 from netdb.errors import NetdbError
-from netdb.runs.batch.sizing import free_memory
+from netdb.machine import GB, free_memory
 from netdb.solver.trips import has_trips
 
-GB = 1e9
 WITH_MERGES = 1.4  # a bush's whole size against its tree's, on the Washington network
 
 

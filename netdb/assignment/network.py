@@ -14,7 +14,7 @@ Integers = NDArray[np.int64]
 
 WHOLE = ("netdb_id", "a", "b")
 MEASURED = (
-    *("distance", "free_flow_time", "capacity", "conical", "bpr_b", "bpr_power", "penalty", "skim_penalty"),
+    *("distance", "free_flow_time", "capacity", "bpr_b", "bpr_power", "penalty", "skim_penalty"),
     *("toll", "toll_group", "toll_per_rate", "jur", "ftype"),
 )
 

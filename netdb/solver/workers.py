@@ -4,20 +4,15 @@ Kernels release the GIL, so plain threads do. Unlike numba's parallel loops they
 spinning on a busy machine, and leave the calling thread free to notice Ctrl-C between tasks.
 """
 
-import os
 from collections import deque
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from types import TracebackType
 from typing import Self
 
+from netdb.machine import available_cores
+
 Task = Callable[[], None]
-
-
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 class Workers:

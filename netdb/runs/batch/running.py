@@ -8,6 +8,7 @@ from importlib.util import find_spec
 from itertools import groupby
 from pathlib import Path
 
+from netdb import machine
 from netdb.database import Database
 from netdb.errors import NetdbError
 from netdb.runs.batch import sizing
@@ -76,9 +77,9 @@ def _open_pool(
         make_folders(tasks)
         cluster.check(tasks)
         return cluster
-    cores = sizing.available_cores()
-    each = job.memory_gb * sizing.GB if job.memory_gb else sizing.bytes_of_run(db, tasks)
-    workers = sizing.count_workers(workers, len(tasks), cores // (job.threads or 1), each, sizing.free_memory())
+    cores = machine.available_cores()
+    each = job.memory_gb * machine.GB if job.memory_gb else sizing.bytes_of_run(db, tasks)
+    workers = sizing.count_workers(workers, len(tasks), cores // (job.threads or 1), each, machine.free_memory())
     make_folders(tasks)
     log.info("Runs: %s, %s at a time.", len(tasks), workers)
     address = db.address.name if db.address.embedded else db.address.url

@@ -1,23 +1,14 @@
 """How many runs this machine can hold at once."""
 
 import logging
-import os
-import re
-from contextlib import suppress
-from pathlib import Path
 
 from netdb.database import Database
+from netdb.machine import GB
 from netdb.runs.batch.tasks import Task
 
 log = logging.getLogger("netdb")
 
-GB = 1e9
 INTERPRETER = 0.4 * GB
-
-
-def available_cores() -> int:
-    """As the solver's own, whose import would load the compiler into a process that only waits."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def count_workers(asked: int | None, runs: int, cores: int, run_bytes: float, free_bytes: float | None) -> int:
@@ -45,18 +36,3 @@ def bytes_of_run(db: Database, tasks: list[Task]) -> float:
     zones = size["zones"] or size["nodes"] / 5  # only the trip table may know them
     per_zone = (20 if "skims" in last.files else 8) * zones + 3 * size["nodes"]
     return float(INTERPRETER + size["classes"] * zones * per_zone)
-
-
-def free_memory() -> float | None:
-    """The least of what the machine and the container have left. None where the system does not say."""
-    found = []
-    with suppress(OSError):
-        found += [1024 * int(kb) for kb in re.findall(r"MemAvailable:\s*(\d+)", Path("/proc/meminfo").read_text())]
-    with suppress(OSError, ValueError, IndexError):  # with no limit, memory.max holds a word
-        group = Path("/sys/fs/cgroup")
-        used = re.findall(r"^anon (\d+)", (group / "memory.stat").read_text(), re.MULTILINE)[0]
-        found.append(int((group / "memory.max").read_text()) - int(used))
-    if not found:
-        with suppress(AttributeError, OSError, ValueError):
-            found.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 2)
-    return min(found, default=None)
