@@ -169,6 +169,12 @@ from .imports.counts import ImportedCounts as ImportedCounts, import_counts as i
 from .validation.report import Validation as Validation, validate as validate
 from .validation.plot import plot_validation as plot_validation
 
+# Transit access
+
+# Transit paths
+
+# Transit fares
+
 # Runs and batches
 from .runs.stored import RunReport as RunReport, drop_runs as drop_runs, list_runs as list_runs, show_run as show_run
 from .runs.sums import sum_runs as sum_runs

@@ -32,6 +32,7 @@ build = _group("build", "List the zones and links as the highway build gives the
 toll = _group("toll", "Show, edit and search for the rates of toll groups.")
 turn = _group("turn", "Show and edit turn penalties and prohibitions.")
 run = _group("run", "List, compare and add up assignment runs.")
+transit = _group("transit", "Make access links, skims and fares, and assign riders.")
 scenario = _group("scenario", "Make and change alternatives to the plan.")
 release = _group("release", "Freeze the plan under a name.")
 column = _group("column", "List, add and name link and node columns.")

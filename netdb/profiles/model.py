@@ -5,8 +5,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
 
+from netdb.profiles.access import Access
 from netdb.profiles.build import Build
+from netdb.profiles.fares import Fares
 from netdb.profiles.gtfs import Gtfs
+from netdb.profiles.paths import Paths
 from netdb.profiles.section import Section, Values, Word
 
 
@@ -199,6 +202,9 @@ class Profile(Section):
     fixed: Fixed = Fixed()
     assignment: Assignment = Assignment()
     build: Build = Build()
+    access: Access = Access()
+    paths: Paths = Paths()
+    fares: Fares = Fares()
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

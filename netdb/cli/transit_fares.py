@@ -1,0 +1,1 @@
+"""netdb transit: fares."""

@@ -1,0 +1,7 @@
+"""The profile's keys for transit access."""
+
+from netdb.profiles.section import Section
+
+
+class Access(Section):
+    pass

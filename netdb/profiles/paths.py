@@ -1,0 +1,7 @@
+"""The profile's keys for transit paths."""
+
+from netdb.profiles.section import Section
+
+
+class Paths(Section):
+    pass

@@ -1,0 +1,1 @@
+"""From a transit network to access links, paths, fares and loads."""

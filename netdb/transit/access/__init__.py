@@ -1,0 +1,1 @@
+"""How riders reach transit: walksheds, and walk and drive links."""

@@ -1,0 +1,1 @@
+"""Rail fares by distance, and zone-to-zone fares."""

@@ -1,0 +1,1 @@
+"""Optimal strategies on a network of lines: skims, single trips and loads."""
