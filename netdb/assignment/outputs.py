@@ -7,11 +7,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from uuid import uuid4
 
-import h5py
 import numpy as np
-from numpy.typing import NDArray
 
-from netdb.assignment.network import Integers, Network
+from netdb.assignment.network import Network
 from netdb.assignment.results import Flows
 from netdb.errors import NetdbError
 
@@ -63,22 +61,3 @@ def write_flows(path: Path, network: Network, flows: Flows) -> None:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(["a", "b", "volume", "minutes", *network.class_names])
         writer.writerows(zip(*columns, *flows.by_class.tolist(), strict=True))
-
-
-@contextmanager
-def new_omx(path: Path, zones: Integers) -> Iterator[h5py.Group]:
-    """Gives the group for `add_matrix`."""
-    with h5py.File(path, "w", locking=False) as file:
-        file.attrs["OMX_VERSION"] = np.bytes_(b"0.2")
-        file.attrs["SHAPE"] = np.array([len(zones)] * 2, np.int32)
-        file.create_group("lookup").create_dataset(
-            "zone", data=zones.astype(np.int32) if zones.max() < 2**31 else zones
-        )
-        yield file.create_group("data")
-
-
-def add_matrix(data: h5py.Group, name: str, cells: NDArray[np.float32], sparse: bool = False) -> None:
-    """OMX wants chunks. Skims are not compressed, which would take longer than finding them."""
-    rows = max(1, min(len(cells), 2**18 // len(cells)))
-    packing = {"compression": "gzip", "compression_opts": 1} if sparse else {}
-    data.create_dataset(name, data=cells, chunks=(rows, len(cells)), **packing)

@@ -10,10 +10,10 @@ import numpy as np
 from netdb.assignment.junctions import links_by_node
 from netdb.assignment.loading import Loading
 from netdb.assignment.network import Floats, Network
-from netdb.assignment.outputs import add_matrix, new_omx
 from netdb.errors import NetdbError, some
 from netdb.solver.skimming import skim
 from netdb.solver.tracing import trace
+from netdb.writers.omx import add_matrix, new_omx
 
 Records = list[tuple[Any, ...]]
 SKIMMED = ("time", "distance", "toll")
