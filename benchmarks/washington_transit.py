@@ -1,12 +1,15 @@
 """The Washington transit network: COG's highways with five real feeds coded onto them.
 
     python benchmarks/washington_transit.py --db NAME    makes it in a new database, to keep
+    python benchmarks/washington_transit.py --db NAME --full    with zone shapes, and made-up lots and lines
 
 Other benchmarks call `build`. The highways are for about 2025, and the feeds are from 2021 to 2024.
 """
 
 import argparse
 from pathlib import Path
+
+import made_up_transit
 
 import netdb
 
@@ -41,10 +44,21 @@ def build(db: netdb.Database) -> dict[str, netdb.CodedFeed]:
     return reports
 
 
+def build_full(db: netdb.Database) -> None:
+    """As `build`, with the zones' shapes, made-up lots at the outer stations, and made-up lines up to 1,200."""
+    build(db)
+    netdb.import_zones(db, DATA / "washington" / "gis" / "TPBTAZ3722_TPBMod.geojson", YEAR)
+    db.checkout(PROJECT)
+    made_up_transit.add_lots(db, "Metro Center")
+    db.checkout()
+    made_up_transit.add_lines(db, YEAR, 1200)
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--db", required=True)
-    name = parser.parse_args().db
-    netdb.init(name)
-    with netdb.connect(name) as database:
-        build(database)
+    parser.add_argument("--full", action="store_true")
+    given = parser.parse_args()
+    netdb.init(given.db)
+    with netdb.connect(given.db) as database:
+        (build_full if given.full else build)(database)
