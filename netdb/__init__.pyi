@@ -172,6 +172,15 @@ from .validation.plot import plot_validation as plot_validation
 # Transit access
 
 # Transit paths
+from .transit.paths.skims import TransitSkim as TransitSkim, skim_transit as skim_transit
+from .transit.paths.trips import TransitLeg as TransitLeg, TransitPath as TransitPath, transit_path as transit_path
+from .transit.paths.assigning import TransitAssignment as TransitAssignment, assign_transit as assign_transit
+from .transit.paths.stored import (
+    drop_transit_runs as drop_transit_runs,
+    list_transit_runs as list_transit_runs,
+    transit_loads as transit_loads,
+)
+from .transit.paths.paradox import Paradox as Paradox, transit_paradox as transit_paradox
 
 # Transit fares
 

@@ -46,11 +46,11 @@ def _differences(db: Database, first: Network, second: Network, more: str) -> Ro
     return db.rows(
         f"SELECT kind, change, object, project, details, a, b, n, before, after{more}"
         " FROM net.diff(%s::integer, %s, %s::integer, %s)",
-        [*_parsed(first), *_parsed(second)],
+        [*parse_network(first), *parse_network(second)],
     )
 
 
-def _parsed(network: Network) -> tuple[int, str]:
+def parse_network(network: Network) -> tuple[int, str]:
     match = re.fullmatch(r"(\d{1,4})(?::([^@]+))?(@.+)?", str(network))
     if not match:
         raise NetdbError(

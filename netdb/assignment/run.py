@@ -21,6 +21,7 @@ from netdb.assignment.reuse import inputs_sha256, same_run
 from netdb.assignment.routes import follow, select, write_skims
 from netdb.database import Database
 from netdb.errors import NetdbError, some
+from netdb.runs.storing import check_may_store, valid_text
 from netdb.runs.sums import read_run
 from netdb.solver import Progress, Solution
 from netdb.solver.validation import check_settings
@@ -70,7 +71,7 @@ def assign(
     check_paths(outputs, {"the trip table": path} | ({} if preload is None else {"the preload": Path(preload)}))
     keep_bushes = keep_bushes and not dry_run and saved_bushes.room() > 0
     if not dry_run:
-        _check_may_store(db, message)
+        check_may_store(db, message, "--flows")
 
     network, turn_nodes = read_network(db, year, scenario, period), sorted(map(int, turn_nodes))
     selection = select(network, select_links, turn_nodes)
@@ -90,7 +91,7 @@ def assign(
     }
     asked = {
         "two_step": len(posed.steps) > 1,
-        "preload": preload and _text(Path(preload).name),
+        "preload": preload and valid_text(Path(preload).name),
         "select_links": list(selection.links),
         "turn_nodes": turn_nodes,
     }
@@ -122,26 +123,14 @@ def assign(
             return result
         with saved_bushes.saving(loading.bushes if keep_bushes else []) as saved:
             options |= {name: value for name, value in (("bushes", saved), ("files", stamps(drafts))) if value}
-            about = {"message": message, "demand": _text(path.name), "demand_sha256": trips.sha256, "options": options}
+            about = {
+                "message": message,
+                "demand": valid_text(path.name),
+                "demand_sha256": trips.sha256,
+                "options": options,
+            }
             run = store_run(db, result, network, loading.flows, about | {"inputs_sha256": inputs}, routes)
         return replace(result, run=run)
-
-
-def _check_may_store(db: Database, message: str | None) -> None:
-    # The message is sent too, so that one which cannot be stored is refused before the solve.
-    (session,) = db.rows(
-        "SELECT session_user AS login, has_table_privilege('store.run', 'insert') AS may_store, %s::text", [message]
-    )
-    if not session["may_store"]:
-        raise NetdbError(
-            f'It takes the role coder to store a run, and "{session["login"]}" is a viewer.',
-            "Give --dry-run to assign without storing it; --flows still writes the volumes.",
-        )
-
-
-def _text(name: str) -> str:
-    """A file's name need not be valid text, but what is stored must be."""
-    return name.encode(errors="replace").decode()
 
 
 def _totals(network: Network, zones: Integers, solution: Solution, loaded: Flows, notes: list[str]) -> Assignment:
@@ -164,7 +153,7 @@ def _totals(network: Network, zones: Integers, solution: Solution, loaded: Flows
             Unassigned(names[row], int(zones[column]), float(starting[row, column]), float(ending[row, column]))
             for row, column in np.argwhere(starting + ending > 0)
         ],
-        notes=list(map(_text, notes)),
+        notes=list(map(valid_text, notes)),
     )
 
 

@@ -11,6 +11,7 @@ from decimal import Decimal
 from typing import Any
 
 from netdb.cli.options import Style
+from netdb.writers.delimited import inert
 
 
 @dataclass(frozen=True)
@@ -107,9 +108,8 @@ def _plain(value: object) -> str:
 
 
 def _cell(value: object) -> str:
-    """A spreadsheet would run text that starts like a formula."""
     text = _json(value) if isinstance(value, Mapping) else _text(value)
-    return f"'{text}" if not _is_number(value) and text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
+    return text if _is_number(value) else inert(text)
 
 
 def _json(value: object) -> str:

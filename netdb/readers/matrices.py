@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from netdb.errors import NetdbError, some
 from netdb.readers import tntp
 from netdb.readers.columns import require_numbers
-from netdb.readers.omx import Trips, Zones, empty_tables, is_omx, read_omx
+from netdb.readers.omx import Trips, Zones, empty_tables, is_omx, matrix_names, read_omx
 from netdb.readers.table import Column, Table, shown
 from netdb.readers.tables import read_table
 from netdb.readers.text import read_start, read_text
@@ -27,6 +27,7 @@ _ORIGIN = _spellings("origin", "o", "from", "i", "orig", "org")
 _DESTINATION = _spellings("destination", "d", "to", "j", "dest", "dst")
 _TRIPS = ("trips", "demand", "volume", "flow")
 _CLASS = ("class", "user_class", "vehicle_class")
+_MATRIX_SUFFIXES = (".omx", ".mat", ".mtx")
 _TNTP_START = re.compile(r"(?:\s|~.*\n)*+<[A-Za-z ]+>")
 
 
@@ -45,7 +46,7 @@ def read_demand(path: Path, classes: Sequence[str], network_zones: Sequence[int]
         zones, trips, notes = read_omx(path, classes, network_zones)
     elif _is_tntp(path, start):
         zones, trips, notes = _read_tntp(path, classes)
-    elif path.suffix.lower() in (".omx", ".mat", ".mtx") and (b"\0" in start or not start):
+    elif path.suffix.lower() in _MATRIX_SUFFIXES and (b"\0" in start or not start):
         raise NetdbError(
             f"{path.name}: this is not an OMX file.", "Export the trip tables as OMX or CSV, or copy the file again."
         )
@@ -53,6 +54,26 @@ def read_demand(path: Path, classes: Sequence[str], network_zones: Sequence[int]
         zones, trips, notes = _read_pairs(path, classes)
     with path.open("rb") as file:
         return Demand(zones, trips, notes, hashlib.file_digest(file, "sha256").hexdigest())
+
+
+def classes_in(path: Path, classes: Sequence[str]) -> list[str]:
+    """Those of the classes that a file names: as matrices, as columns, or in its column of classes."""
+    start = read_start(path, 2000)
+    if is_omx(path):
+        names = matrix_names(path)
+    elif _is_tntp(path, start) or path.suffix.lower() in _MATRIX_SUFFIXES:
+        names = []
+    else:
+        table = _pairs_table(path, classes)
+        labels = _one_column(table, "class", _CLASS)
+        names = [label or "" for label in set(labels.values)] if labels else [column.name for column in table.columns]
+    held = {name.strip().casefold() for name in names}
+    return [name for name in classes if name.casefold() in held]
+
+
+def _pairs_table(path: Path, classes: Sequence[str]) -> Table:
+    expected = ["origin", "destination", *classes, *_TRIPS, *_ORIGIN[1:], *_DESTINATION[1:]]
+    return read_table(path, expect=expected, numeric=expected)
 
 
 def _is_tntp(path: Path, start: bytes) -> bool:
@@ -80,8 +101,7 @@ def _first_class_note(name: str, classes: Sequence[str]) -> str:
 
 def _read_pairs(path: Path, classes: Sequence[str]) -> tuple[Zones, Trips, list[str]]:
     """A table in long form."""
-    expected = ["origin", "destination", *classes, *_TRIPS, *_ORIGIN[1:], *_DESTINATION[1:]]
-    table = read_table(path, expect=expected, numeric=expected)
+    table = _pairs_table(path, classes)
     ends = _zone_column(table, "origin", _ORIGIN), _zone_column(table, "destination", _DESTINATION)
     if not len(table):
         raise NetdbError(

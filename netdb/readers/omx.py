@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -44,6 +45,13 @@ def read_omx(path: Path, classes: Sequence[str], network_zones: Sequence[int] | 
             "If it is cut off or damaged, copy it again. If it uses other compression than zlib, save it with zlib.",
         ) from error
     return np.sort(zones), trips, notes
+
+
+def matrix_names(path: Path) -> list[str]:
+    """None for a damaged file, of which reading it says more."""
+    with suppress(OSError, KeyError, RuntimeError, TypeError, ValueError), h5py.File(path, "r", locking=False) as file:
+        return list(_datasets(file, "data"))
+    return []
 
 
 def empty_tables(name: str, classes: int, zones: int, precision: type[np.floating[Any]]) -> Trips:

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -12,15 +13,19 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _njit: Any = numba.njit
 # The "numpy" error model makes x / 0 infinite instead of an exception.
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-_VERSION = hashlib.sha256(_SOURCES).hexdigest()[:12]
+
+
+@cache
+def _version(folder: Path) -> str:
+    sources = sorted({*Path(__file__).parent.glob("*.py"), *folder.glob("*.py")})
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
 
 
 def kernel(function: Function) -> Function:
     """A function that Python calls. It releases the GIL, and its machine code is kept on disk."""
     # numba checks only the function's own file for changes, though the code it keeps includes callees from other
-    # files. It names cache files after the function, so this name makes a change anywhere in the package a miss.
-    function.__qualname__ += f"_{_VERSION}"
+    # files. It names cache files after the function, so this name makes a change in its folder or this one a miss.
+    function.__qualname__ += f"_{_version(Path(function.__code__.co_filename).parent)}"
     try:
         return cast(Function, _njit(function, nogil=True, cache=True, **_OPTIONS))
     except RuntimeError:  # neither the package's folder nor the user's cache folder can be written

@@ -4,7 +4,9 @@ import zlib
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import h5py
 import numpy as np
@@ -36,27 +38,33 @@ def add_matrix(data: h5py.Group, name: str, cells: Matrix, sparse: bool = False)
 def write_omx(
     path: Path,
     zones: NDArray[np.int64],
-    matrices: Mapping[str, Matrix],
+    matrices: Mapping[str, NDArray[Any]],
     attributes: Mapping[str, str | int],
     threads: int | None = None,
+    missing: NDArray[np.bool_] | None = None,
 ) -> None:
-    """Writes a compressed file. HDF5 would compress on one thread, so the chunks are given to it ready made."""
+    """Writes a compressed file, in which matrices of floats are infinite where `missing`.
+
+    HDF5 would compress on one thread, so the chunks are given to it ready made.
+    """
     rows, columns = _chunk(len(zones))
     starts = range(0, len(zones), rows)
+    blanks = None if missing is None else np.ascontiguousarray(missing)
 
-    def packed(cells: Matrix) -> bytes:
-        whole = np.zeros((rows, columns), np.float32)
-        whole[: len(cells)] = cells
+    def packed(cells: NDArray[Any], start: int) -> bytes:
+        whole, part = np.zeros((rows, columns), cells.dtype), cells[start : start + rows]
+        whole[: len(part)] = part
+        if blanks is not None and cells.dtype.kind == "f":
+            np.copyto(whole[: len(part)], np.inf, where=blanks[start : start + rows])
         return zlib.compress(whole.data, 1)
 
     with new_omx(path, zones) as data, ThreadPoolExecutor(threads or available_cores()) as packers:
         data.file.attrs.update(attributes)
         for name, cells in matrices.items():
             matrix = data.create_dataset(
-                name, cells.shape, np.float32, chunks=(rows, columns), compression="gzip", compression_opts=1
+                name, cells.shape, cells.dtype, chunks=(rows, columns), compression="gzip", compression_opts=1
             )
-            chunks = packers.map(packed, [cells[start : start + rows] for start in starts])
-            for start, chunk in zip(starts, chunks, strict=True):
+            for start, chunk in zip(starts, packers.map(partial(packed, cells), starts), strict=True):
                 matrix.id.write_direct_chunk((start, 0), chunk)
 
 

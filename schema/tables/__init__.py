@@ -1,6 +1,6 @@
 """Every table of schema `store`, declared once. A test holds the migrations to these."""
 
-from . import changes, counts, gtfs, highway_build, history, identities, plan, reference, runs
+from . import changes, counts, gtfs, highway_build, history, identities, plan, reference, runs, transit_runs
 from .columns import metadata
 
 __all__ = [
@@ -14,4 +14,5 @@ __all__ = [
     "plan",
     "reference",
     "runs",
+    "transit_runs",
 ]

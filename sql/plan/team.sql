@@ -29,6 +29,7 @@ BEGIN
             ('{viewer,coder,admin}', 'GRANT INSERT, UPDATE, DELETE ON net.link, net.node, net.line, net.station TO %I'),
             ('{coder,admin}', 'GRANT INSERT ON store.run, store.run_link, store.run_unassigned TO %I'),
             ('{coder,admin}', 'GRANT INSERT ON store.run_selected, store.run_turn, store.run_skim TO %I'),
+            ('{coder,admin}', 'GRANT INSERT ON store.transit_run, store.transit_run_call TO %I'),
             ('{admin}', 'GRANT INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA store, cache TO %I'),
             ('{admin}', 'GRANT USAGE ON ALL SEQUENCES IN SCHEMA store TO %I'),
             ('{admin}', 'GRANT EXECUTE ON FUNCTION core.analyze, core.publish_columns TO %I')

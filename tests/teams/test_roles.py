@@ -98,7 +98,8 @@ def test_coders_and_viewers_cannot_write_the_tables(team):
     assert team("viewer").value(writable, ["insert, update, delete, truncate"]) == []
     assert coder.value(writable, ["update, delete, truncate"]) == []
     assert coder.value(writable, ["insert"]) == [
-        f"store.run{part}" for part in ("", "_link", "_selected", "_skim", "_turn", "_unassigned")
+        *(f"store.run{part}" for part in ("", "_link", "_selected", "_skim", "_turn", "_unassigned")),
+        *("store.transit_run", "store.transit_run_call"),
     ]
     for statement in (
         "DELETE FROM store.link_change",
