@@ -24,6 +24,7 @@ def completed(stored: dict[str, Any]) -> dict[str, Any]:
     They come from the shipped profile that has the same periods, if there is one, and else are the defaults.
     """
     periods = [period["name"] for period in stored["periods"]]
+    stored = {key: section for key, section in stored.items() if section != {}}
     for name in SHIPPED:
         shipped = load_profile(name)
         if [period["name"] for period in shipped["periods"]] != periods:
