@@ -14,6 +14,7 @@ class Walk(Section):
     long_miles: PositiveFloat = 1
     fixed_short_miles: PositiveFloat = 1 / 3
     mph: PositiveFloat = 3
+    walkable: Literal["peak", "any"] = "any"
     sidewalk_ftypes: list[int] | None = None
     radius_factor: PositiveFloat = 0.75
     most_miles: PositiveFloat = 1
@@ -88,6 +89,7 @@ class Access(Section):
     metro_modes: list[PositiveInt] = [3]
     light_rail_modes: list[PositiveInt] = [5]
     commuter_modes: list[PositiveInt] = [4]
+    file_prefixes: dict[Word, Word] = {"M": "met", "C": "com", "B": "bus", "L": "lrt", "N": "new"}
     walk: Walk = Walk()
     drive: Drive = Drive()
     lots: Lots = Lots()
