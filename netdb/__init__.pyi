@@ -174,6 +174,7 @@ from .validation.plot import plot_validation as plot_validation
 # Transit paths
 
 # Transit fares
+from .transit.fares.rail import rail_fare as rail_fare, station_fares as station_fares
 
 # Runs and batches
 from .runs.stored import RunReport as RunReport, drop_runs as drop_runs, list_runs as list_runs, show_run as show_run

@@ -1,11 +1,12 @@
 """Every table of schema `store`, declared once. A test holds the migrations to these."""
 
-from . import changes, counts, gtfs, highway_build, history, identities, plan, reference, runs
+from . import changes, counts, fares, gtfs, highway_build, history, identities, plan, reference, runs
 from .columns import metadata
 
 __all__ = [
     "changes",
     "counts",
+    "fares",
     "gtfs",
     "highway_build",
     "history",
