@@ -174,6 +174,8 @@ from .validation.plot import plot_validation as plot_validation
 # Transit paths
 
 # Transit fares
+from .imports.fares import import_fares as import_fares, list_fare_files as list_fare_files
+from .transit.fares.skims import zone_fares as zone_fares
 from .transit.fares.rail import rail_fare as rail_fare, station_fares as station_fares
 
 # Runs and batches

@@ -1,6 +1,7 @@
 -- The system file, and the files of an imported folder that netdb does not model.
 
-CREATE VIEW export.pt_kept AS SELECT * FROM core.kept_files('pt');
+CREATE VIEW export.pt_kept AS
+SELECT * FROM core.kept_files('pt') WHERE lower(file) NOT IN (SELECT lower(file) FROM export.pt_fare_files);
 COMMENT ON VIEW export.pt_kept IS 'Those files, each with its bytes.';
 
 CREATE VIEW export.pt_kept_warnings AS

@@ -1,6 +1,7 @@
 -- The files of an imported folder that netdb does not model.
 
-CREATE VIEW export.trnbuild_kept AS SELECT * FROM core.kept_files('trnbuild');
+CREATE VIEW export.trnbuild_kept AS
+SELECT * FROM core.kept_files('trnbuild') WHERE lower(file) NOT IN (SELECT lower(file) FROM export.trnbuild_fare_files);
 COMMENT ON VIEW export.trnbuild_kept IS 'Those files, each with its bytes.';
 
 CREATE VIEW export.trnbuild_kept_warnings AS

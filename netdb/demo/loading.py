@@ -12,12 +12,14 @@ from psycopg.types.json import Jsonb
 
 from netdb.database import Database
 from netdb.demo import land
+from netdb.demo.fares import write_fare_files
 from netdb.demo.projects import PROJECTS
 from netdb.demo.roads import Region, region
 from netdb.demo.transit import LOTS, line_files, station_file
 from netdb.demo.trips import BASE_YEAR, LAST_YEAR, area_type, land_use
 from netdb.errors import NetdbError, some
 from netdb.imports.boundaries import import_jurisdictions, import_screenlines
+from netdb.imports.fares import import_fares
 from netdb.imports.highway import import_tables
 from netdb.imports.lines import import_lines
 from netdb.imports.stations import import_stations
@@ -48,6 +50,7 @@ def load(db: Database) -> None:
             import_lines(db, [folder / file for file in files], BASE_YEAR)
             (folder / "stations.csv").write_text(station_file(alder), encoding="ascii")
             import_stations(db, folder / "stations.csv", BASE_YEAR)
+            import_fares(db, write_fare_files(alder, folder), BASE_YEAR)
             db.checkout("base")
             for station, spaces in LOTS.items():
                 db.rows("UPDATE net.station SET stapcap = %s, nct = 1 WHERE sname = %s", [spaces, station])

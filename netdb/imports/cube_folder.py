@@ -14,6 +14,7 @@ from netdb.imports.columns import match_columns
 from netdb.imports.cube_folder_build import store_build_files
 from netdb.imports.cube_folder_lines import read_folder_lines
 from netdb.imports.cube_folder_pt import PtLinks, is_pt
+from netdb.imports.fares import store_folder_fares
 from netdb.imports.lines import stage_line_files
 from netdb.imports.staging import Network, stage_network
 from netdb.imports.stations import store_stations
@@ -33,7 +34,7 @@ log = logging.getLogger("netdb")
 def import_cube(db: Database, folder: str | Path, year: int, *, encoding: str | None = None) -> Imported:
     """Imports an Inputs folder as the network of a year: link.dbf, node.dbf, line files and Station.dbf.
 
-    So are the highway build's files, such as Zone.dbf and Toll_Esc.dbf.
+    So are the highway build's files, such as Zone.dbf and Toll_Esc.dbf, and the fare files, such as tariff.txt.
     Its other files are kept, and `export` writes them out again. Names may be in any letter case.
     """
     files = _files(Path(folder))
@@ -67,6 +68,8 @@ def import_cube(db: Database, folder: str | Path, year: int, *, encoding: str | 
         modelled.update(store_build_files(db, files, year, encoding))
         modelled |= {name.replace(".dbf", ".cpg") for name in modelled}
         others = [path for name, path in files.items() if name not in modelled]
+        # Fare files are kept too, so that a format which has no place for one still writes it.
+        store_folder_fares(db, others, year, encoding, "The file is only kept, and fares do not use it.")
         dialect = "pt" if pt or any(name.endswith(".pts") for name in files) else "trnbuild"
         return replace(done, kept=_keep(db, others, year, dialect, chosen.moved))
 

@@ -12,6 +12,7 @@ from psycopg.sql import SQL, Identifier
 from netdb.database import Database
 from netdb.errors import NetdbError, some
 from netdb.imports.columns import Matched, json_rows, need_column, whole_numbers
+from netdb.imports.fares import store_folder_fares
 from netdb.imports.fixed_rail import rail_links, rail_nodes
 from netdb.imports.highway import store_network
 from netdb.imports.lines import stage_line_files
@@ -59,7 +60,7 @@ def import_fixed(
     *,
     encoding: str | None = None,
 ) -> Imported:
-    """Imports a folder of fixed-width files as the network of a year: links, nodes, zones, stations, rail and lines."""
+    """Imports a folder of fixed-width files as the network of a year: roads, zones, stations, rail, lines and fares."""
     if format not in NAMES:
         raise NetdbError(f'There is no fixed-width format "{format}".', f"Give {' or '.join(NAMES)}.")
     files = _Files(db, format, Path(folder), list_files(Path(folder)), encoding)
@@ -94,7 +95,8 @@ def import_fixed(
         if stations:  # after the rail nodes, which they name
             faults = store_stations(db, stations, year).faults
             done = replace(done, stations=len(stations), faults=done.faults + faults)
-    if others := [path.name for path in files.unread if path.name != "manifest.json"]:
+        fares = store_folder_fares(db, files.unread, year, encoding, "The file is left out.")
+    if others := [path.name for path in files.unread if path.name != "manifest.json" and path not in fares]:
         log.warning("%s", f"These files were not read: {some(others, 20)}.")
     return done
 

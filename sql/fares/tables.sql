@@ -141,3 +141,15 @@ RETURNS TABLE (file text, matrix integer, origin integer, destination integer, f
     WHERE f.kind = 'matrix'
 $$;
 COMMENT ON FUNCTION net.fare_matrices IS 'The cells of PT''s text fare matrices.';
+
+CREATE FUNCTION core.fare_zone_faults(year integer, scenario text) RETURNS SETOF text LANGUAGE sql STABLE AS $$
+    WITH listed AS MATERIALIZED (SELECT * FROM core.fare_zone_rows($1, $2) WHERE zone1 > 0),
+        fare AS MATERIALIZED (SELECT * FROM net.bus_fares($1, $2))
+    SELECT format('The %s bus fares of %s lack fare zones that zones or stations are in: %s.', t.fare_time, $1,
+        core.listing(array_agg(used.zone::text ORDER BY used.zone)))
+    FROM (SELECT DISTINCT fare_time FROM fare) t,
+        (SELECT DISTINCT unnest(ARRAY[zone1, zone2, station_zone1, station_zone2]) AS zone FROM listed) used
+    WHERE used.zone > 0 AND (t.fare_time, used.zone) NOT IN (SELECT fare_time, origin FROM fare)
+    GROUP BY t.fare_time
+$$;
+COMMENT ON FUNCTION core.fare_zone_faults IS 'Where a year''s fare zones and bus fares do not fit together.';

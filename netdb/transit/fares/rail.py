@@ -20,6 +20,9 @@ def rail_fare(
         "SELECT net.rail_fare(%s::numeric, %s, coalesce(%s::integer, net.year(), 2999), %s)",
         [str(miles), period, year, scenario],
     )
+    if db.value("SELECT coalesce(%s::integer, net.year()) >= (core.base()).year", [year]):
+        with db.snapshot(year, scenario):
+            warn_of_unread_files(db)
     return cents
 
 
@@ -41,14 +44,23 @@ def station_fares(
         if not stations:
             raise NetdbError(
                 f"{db.value('SELECT net.year()')} has no rail stations.",
-                "Choose a year that has some, or list the modes that pay by distance in the profile's fares.rail_modes.",
+                "Choose a year that has some, or list the rail modes in the profile's fares.rail_modes.",
             )
         ends = [None if end is None else _find(stations, str(end)) for end in (board, alight)]
+        warn_of_unread_files(db)
         warn_of_rail_faults(db)
         return db.rows(
             """SELECT * FROM net.station_fares(%s, net.year(), net.scenario())
             WHERE board = coalesce(%s::integer, board) AND alight = coalesce(%s::integer, alight)""",
             [period, *ends],
+        )
+
+
+def warn_of_unread_files(db: Database) -> None:
+    if names := db.value("SELECT ARRAY(SELECT core.unread_fare_files() ORDER BY 1)"):
+        log.warning(
+            'Fares do not use %s, which came with an Inputs folder and was only kept. "netdb import fares" reads it.',
+            some(names),
         )
 
 
