@@ -183,6 +183,9 @@ from .transit.paths.stored import (
 from .transit.paths.paradox import Paradox as Paradox, transit_paradox as transit_paradox
 
 # Transit fares
+from .imports.fares import import_fares as import_fares, list_fare_files as list_fare_files
+from .transit.fares.skims import zone_fares as zone_fares
+from .transit.fares.rail import rail_fare as rail_fare, station_fares as station_fares
 
 # Runs and batches
 from .runs.stored import RunReport as RunReport, drop_runs as drop_runs, list_runs as list_runs, show_run as show_run

@@ -18,9 +18,7 @@ def connect(
 ) -> tuple[Records, dict[str, Records], Records]:
     """The walks between nodes, the connectors of each access mode, and those at the end of a trip."""
     if untimed := [f"{row['a']}-{row['b']}" for row in coded if row["minutes"] is None]:
-        notes.append(
-            f"These access links have no time, nor a distance and a speed, and were left out: {some(untimed)}."
-        )
+        notes.append(f"These access links have no time or speed, and were left out: {some(untimed)}.")
     timed = [row for row in coded if row["minutes"] is not None]
     driven, walked = (
         [(row["a"], row["b"], row["miles"] or 0.0, row["minutes"]) for row in timed if row["driven"] is by_car]

@@ -103,7 +103,8 @@ def _read(db: Database, chosen: Row, times: str) -> TransitNetwork:
     zones = _zones(db, chosen)
     rows = db.rows(
         """SELECT name, (vals -> 'mode')::integer AS mode, (vals -> 'headway')::float8 AS headway, nodes, node_keywords,
-            (vals -> 'runtime')::float8 AS runtime, (vals -> 'oneway')::boolean AS oneway, core.keywords(vals) AS keywords
+            (vals -> 'runtime')::float8 AS runtime, (vals -> 'oneway')::boolean AS oneway,
+            core.keywords(vals) AS keywords
         FROM core.lines(%(year)s::integer, %(scenario)s)
         WHERE period = %(period)s AND vals -> 'headway' IS DISTINCT FROM '0' ORDER BY name COLLATE "C" """,
         chosen,

@@ -25,6 +25,7 @@ from netdb.writers.delimited import csv_writer
 
 COLUMNS = ("period", "submode", "access", "origin", "destination", "before", "after", "change", "cause")
 ROUNDING = 0.005
+Causes = dict[int, str]
 Costs = dict[str, tuple[NDArray[np.float32], NDArray[np.int32]]]
 
 
@@ -111,39 +112,30 @@ def _costs(graph: Graph, ways: list[str], threads: int | None) -> Costs:
     return found
 
 
-def _causes(
-    old: TransitNetwork, graphs: list[Graph], way: str, zones: list[int]
-) -> tuple[dict[int, str], dict[int, str]]:
+def _causes(old: TransitNetwork, graphs: list[Graph], way: str, zones: list[int]) -> tuple[Causes, Causes]:
     """Words for each old access link that is gone or dearer, and for each destination with such a walk link."""
 
     def worsened(sides: list[Connectors]) -> Iterator[tuple[int, int, str]]:
-        was, now = (
-            list(
-                zip(
-                    np.repeat(np.arange(len(zones)), np.diff(side.first)).tolist(),
-                    graph.numbers[side.node].tolist(),
-                    side.lot.tolist(),
-                    side.cost.tolist(),
-                    strict=True,
-                )
-            )
-            for graph, side in zip(graphs, sides, strict=True)
-        )
+        was, now = (_listed(graph, side) for graph, side in zip(graphs, sides, strict=True))
         cheapest = {(zone, n, lot): cost for zone, n, lot, cost in sorted(now, reverse=True)}
         for link, (zone, n, lot, cost) in enumerate(was):
             if (later := cheapest.get((zone, n, lot), np.inf)) > cost + ROUNDING:
                 end = f"lot {lot}" if lot else f"node {n}"
                 name = f" ({old.stations[lot or n]})" if (lot or n) in old.stations else ""
-                yield (
-                    link,
-                    zone,
-                    f"link between zone {zones[zone]} and {end}{name} is {'gone' if later == np.inf else 'dearer'}",
-                )
+                fate = "gone" if later == np.inf else "dearer"
+                yield link, zone, f"link between zone {zones[zone]} and {end}{name} is {fate}"
 
     return (
         {link: f"the {way} {words}" for link, _, words in worsened([graph.access[way] for graph in graphs])},
         {zone: f"the walk {words}" for _, zone, words in worsened([graph.egress for graph in graphs])},
     )
+
+
+def _listed(graph: Graph, links: Connectors) -> list[tuple[int, int, int, float]]:
+    """Each link's zone, node number, lot and cost."""
+    zones = np.repeat(np.arange(graph.zones), np.diff(links.first))
+    parts = zones, graph.numbers[links.node], links.lot, links.cost
+    return list(zip(*(part.tolist() for part in parts), strict=True))
 
 
 def _cuts(old: TransitNetwork, new: TransitNetwork) -> list[Row]:

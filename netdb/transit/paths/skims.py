@@ -50,7 +50,7 @@ def skim_transit(
 ) -> list[TransitSkim]:
     """Writes `<period>_<submode>_<access>.omx` for each of the profile's sets, or those asked for: all or none.
 
-    `runs` are highway assignments, one for each period. `times` is "lines" or "highway", which is the default with runs.
+    `runs` are highway assignments, one for each period. `times` is "lines", or "highway": the default with runs.
     """
     check_threads(threads)
     networks = read_networks(db, year, scenario, periods, runs, times)

@@ -97,7 +97,7 @@ def _place(network: TransitNetwork, given: int | str) -> int:
         if 0 < (n := int(text)) <= service.zones[-1] or n in stops or (n < 2**31 and n in service.walks["a"]):
             return n
         raise NetdbError(
-            f"{n} is no zone of {network.year}:{network.scenario}, nor a node with a stop or a walk link in {network.period}.",
+            f"{n} is no zone of {network.year}:{network.scenario}, and has no stop or walk link in {network.period}.",
             f"Give a zone from 1 to {service.zones[-1]}, a stop's node, or a station's name.",
         )
     stations = {n: name for n, name in network.stations.items() if n not in network.lots}
@@ -142,7 +142,7 @@ def _reason(finder: Finder, way: str, start: int, end: int, ends: tuple[int, int
         modes = "uses all that the sub-mode needs" if free < longest else "joins them"
         return f"Nothing {modes} within {longest:g} weighted minutes."
     if needing > free + graph.slack:
-        return f"It costs {needing - free:.0f} weighted minutes to use all that the sub-mode needs, and its slack is {graph.slack:g}."
+        return f"To hold to the sub-mode adds {needing - free:.0f} weighted minutes, and its slack is {graph.slack:g}."
     return "The cheapest way to use all that the sub-mode needs is to ride out and back again."
 
 

@@ -119,7 +119,7 @@ def expect(
 def spread(
     calls: Calls, stops: Stops, walks: Walks, found: Strategy, riders: Floats, boardings: Floats, alightings: Floats
 ) -> None:
-    """Sends the `riders` at each layer's nodes on to the destination. They are left as the volumes through the nodes."""
+    """Sends the `riders` at each layer's nodes on to the destination. They end as the volumes through the nodes."""
     frequency = stops.frequency
     for layer in range(len(found.cost) - 1, -1, -1):
         cost, step, option = found.cost[layer], found.step[layer], found.option[layer]
