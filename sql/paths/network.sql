@@ -1,5 +1,10 @@
 -- What transit paths read of a network, besides its lines and its generated access links.
 
+CREATE FUNCTION core.paths_profile(scenario text) RETURNS jsonb LANGUAGE sql STABLE AS $$
+    SELECT profile || core.profile_of(scenario) FROM store.setting
+$$;
+COMMENT ON FUNCTION core.paths_profile IS 'A scenario''s profile. A release that lacks a whole section takes today''s.';
+
 CREATE FUNCTION core.lists_mode(modes text, mode integer) RETURNS boolean LANGUAGE sql IMMUTABLE AS $$
     SELECT EXISTS (SELECT FROM regexp_matches(modes, '(\d{1,9})(?:-(\d{1,9}))?', 'g') AS span
         WHERE mode BETWEEN span[1]::integer AND coalesce(span[2], span[1])::integer)
@@ -53,9 +58,10 @@ CREATE FUNCTION core.coded_access(year integer, scenario text) RETURNS TABLE (
     a integer, b integer, driven boolean, miles double precision, minutes double precision
 ) LANGUAGE sql STABLE AS $$
     WITH rule AS MATERIALIZED (
-        SELECT core.miles_per_unit(scenario) AS miles_per_unit, (p #> '{stations,walk_mph}')::float8 AS walk_mph,
+        SELECT core.miles_per_unit(scenario) AS miles_per_unit,
+            coalesce((p #> '{stations,walk_mph}')::float8, 3) AS walk_mph,
             ARRAY(SELECT jsonb_array_elements(p #> '{paths,drive_modes}')::integer) AS drive_modes
-        FROM core.profile_of(scenario) p
+        FROM core.paths_profile(scenario) p
     )
     SELECT way.a, way.b, driven, miles, coalesce(core.link_minutes(l.vals, miles, '{time,wktime}'),
         CASE WHEN NOT driven THEN 60 * miles / r.walk_mph END)

@@ -55,7 +55,7 @@ def read_networks(
         raise NetdbError(f'Times cannot come from "{times}".', "Give --times lines or --times highway.")
     with db.snapshot(year, scenario):
         (chosen,) = db.rows(
-            """SELECT net.year() AS year, net.scenario() AS scenario, core.profile_of(net.scenario()) AS profile,
+            """SELECT net.year() AS year, net.scenario() AS scenario, core.paths_profile(net.scenario()) AS profile,
                 (core.zones_of(net.scenario())).last, (SELECT max(id) FROM store.edit) AS edit"""
         )
         names = _periods(db, chosen, several(periods))[: 1 if first_only else None]

@@ -117,8 +117,11 @@ class Timer:
 
 
 def _access(at_nodes: list[Keywords]) -> list[float | None]:
-    carried = accumulate(at_nodes, lambda before, own: _number(own, "ACCESS_C", before), initial=None)
-    return [_number(own, "ACCESS", usual) for own, usual in zip(at_nodes, list(carried)[1:], strict=True)]
+    codes, carried = [], None
+    for own in at_nodes:
+        carried = _number(own, "ACCESS_C", carried)
+        codes.append(_number(own, "ACCESS", carried))
+    return codes
 
 
 def _number(keywords: Keywords, name: str, default: float | None = None) -> float | None:

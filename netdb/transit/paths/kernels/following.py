@@ -44,7 +44,8 @@ def enter(access: Connectors, cost: Floats, longest: float, slack: float, links:
     for zone in range(len(links)):
         best, least, unforced = -1, longest, longest
         for link in range(first[zone], first[zone + 1]):
-            if (total := link_cost[link] + needing[node[link]]) < least:
+            total = link_cost[link] + needing[node[link]]
+            if total < least:
                 best, least = link, total
             unforced = min(unforced, link_cost[link] + free[node[link]])
         links[zone], totals[zone] = (best, least) if best >= 0 and least <= unforced + slack else (-1, np.inf)
@@ -125,7 +126,8 @@ def spread(
         cost, step, option = found.cost[layer], found.step[layer], found.option[layer]
         for turn in range(found.reached[layer] - 1, -1, -1):
             v = found.order[layer, turn]
-            if (volume := riders[layer, v]) == 0:
+            volume = riders[layer, v]
+            if volume == 0:
                 continue
             if step[v] >= 0:
                 riders[layer, walks.head[step[v]]] += volume
@@ -156,7 +158,8 @@ def tabulate(
     """Writes each zone's trip, to a hundredth, into one row of each matrix. A zone with no path is left as it is."""
     onward, nodes = rest.amounts[len(rest.amounts) - 1], rest.places[len(rest.places) - 1]
     for zone in range(len(links)):
-        if (link := links[zone]) < 0:
+        link = links[zone]
+        if link < 0:
             continue
         v, riding = access.node[link], 0.0
         for mode in range(onward.shape[1] - RIDES):

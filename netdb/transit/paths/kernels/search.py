@@ -104,23 +104,25 @@ def search_layer(
         reached += 1
         size[0] -= 1
         last = size[0]
-        moved, key, at = heap[last], keys[last], 0
+        moved, key, hole, child = heap[last], keys[last], 0, 1
         keys[last] = np.inf
         if last:
-            while (child := _ARITY * at + 1) < last:
+            while child < last:
                 left = child + (keys[child + 1] < keys[child])
                 right = child + 2 + (keys[child + 3] < keys[child + 2])
                 least = right if keys[right] < keys[left] else left
                 if keys[least] >= key:
                     break
-                heap[at], keys[at] = heap[least], keys[least]
-                place[heap[at]] = at
-                at = least
-            heap[at], keys[at], place[moved] = moved, key, at
+                heap[hole], keys[hole] = heap[least], keys[least]
+                place[heap[hole]] = hole
+                hole = least
+                child = _ARITY * hole + 1
+            heap[hole], keys[hole], place[moved] = moved, key, hole
 
         for link in range(first_walk[v], first_walk[v + 1]):
-            if (value := here + weights.walk * walk_minutes[link]) < cost[tail[link]]:
-                lower(tail[link], value, link)
+            on_foot = here + weights.walk * walk_minutes[link]
+            if on_foot < cost[tail[link]]:
+                lower(tail[link], on_foot, link)
         for k in range(first_alighting[v], first_alighting[v + 1]):
             leave = alighting[k]
             call, value = leave - 1, here + ride[leave]
