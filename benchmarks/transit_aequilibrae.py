@@ -1,6 +1,6 @@
 """Assigns the edges and trips of an .npz file with AequilibraE's optimal strategies. transit_paths.py runs it.
 
-    python transit_aequilibrae.py PROBLEM.npz RESULT.npz THREADS
+python transit_aequilibrae.py PROBLEM.npz RESULT.npz THREADS
 """
 
 import sys
@@ -8,7 +8,7 @@ from time import perf_counter
 
 import numpy as np
 import pandas as pd
-from aequilibrae.matrix import AequilibraeMatrix
+from aequilibrae.matrix import from_dict
 from aequilibrae.routing.cython.demand import assignment_demand
 from aequilibrae.routing.transit_graph import HyperpathGenerating
 
@@ -16,11 +16,7 @@ problem, threads = np.load(sys.argv[1]), int(sys.argv[3])
 edges = pd.DataFrame({name: problem[name] for name in ("tail", "head", "trav_time", "freq")})
 trips = problem["trips"]
 zones = np.arange(1, len(trips) + 1)
-matrix = AequilibraeMatrix()
-matrix.create_empty(zones=len(zones), matrix_names=["trips"], memory_only=True)
-matrix.index[:], matrix.matrices[:, :, 0] = zones, trips
-matrix.computational_view(["trips"])
-demand = assignment_demand(matrix, zones, transpose=True)
+demand = assignment_demand(from_dict({"trips": trips}, zones), zones, transpose=True)
 
 
 def assigned(**options: list[str]) -> tuple[HyperpathGenerating, float]:
@@ -35,5 +31,5 @@ def assigned(**options: list[str]) -> tuple[HyperpathGenerating, float]:
 
 # The timed run keeps no skims, as netdb's does not.
 loaded, seconds = assigned()
-costs = np.asarray(assigned(skim_cols=["trav_time"])[0].skim_matrix.to_numpy())
-np.savez(sys.argv[2], seconds=seconds, volume=loaded._edges["volume"].to_numpy(), costs=costs.reshape(trips.shape))
+costs = assigned(skim_cols=["trav_time"])[0].skim_matrix.to_matrix(zones, "zone")["trav_time"]
+np.savez(sys.argv[2], seconds=seconds, volume=loaded._edges["volume"].to_numpy(), costs=costs)
