@@ -20,6 +20,7 @@ from zipfile import ZipFile
 
 import numpy as np
 import washington_transit
+from numpy.typing import ArrayLike
 from solver import AEQUILIBRAE, run
 from timing import NETDB, own_python, report, scratch_database
 
@@ -53,7 +54,7 @@ def as_edges(graph: Graph) -> dict[str, np.ndarray]:
     destinations, riding = origins + graph.zones, np.flatnonzero(np.isfinite(calls.ride))
     waited = stops.frequency / weights.wait / weights.headway_share
     # A call's vertex is its arrival, so a rider who boards goes straight to the next call's.
-    kinds = [
+    kinds: list[tuple[ArrayLike, ...]] = [
         (calls.node[stops.call], aboard[stops.call + 1], weights.boarding + calls.ride[stops.call + 1], waited),
         (aboard[riding - 1], aboard[riding], calls.ride[riding], np.inf),
         (aboard[stops.alighting], calls.node[stops.alighting], 0, np.inf),
@@ -70,7 +71,7 @@ def by_aequilibrae(graph: Graph, trips: np.ndarray, work_folder: Path) -> tuple[
     """Its seconds, its boardings at each call, and its costs."""
     with tempfile.TemporaryDirectory() as folder:
         problem, result = Path(folder, "problem.npz"), Path(folder, "result.npz")
-        np.savez(problem, trips=trips, **as_edges(graph))
+        np.savez(problem, allow_pickle=False, trips=trips, **as_edges(graph))
         script = Path(__file__).with_name("transit_aequilibrae.py")
         subprocess.run([own_python(work_folder, AEQUILIBRAE), script, problem, result, str(THREADS)], check=True)
         found = np.load(result)
@@ -106,9 +107,7 @@ def compare_assignment(db: netdb.Database, work_folder: Path) -> None:
     print(f"  {their_seconds / report('Assignment, netdb', times, their_seconds / 2):.1f} times as fast")
     apart = np.abs(costs - skim.amounts[0].T)[joined].max()
     by_line = np.abs(np.bincount(graph.line, ours - theirs)).sum() / theirs.sum()
-    print(
-        f"  costs, which netdb rounds to 0.01, differ by at most {apart:.4f}; boardings by line differ by {by_line:.4%}"
-    )
+    print(f"  costs (rounded to 0.01) differ by at most {apart:.4f}, and boardings by line by {by_line:.4%}")
     if apart > 0.006:
         sys.exit("The costs differ.")
 

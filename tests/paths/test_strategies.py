@@ -82,7 +82,7 @@ def test_skims_and_loads_are_the_textbooks(seed):
                     for name, riders in expected.items():
                         riders += trips[zone - 1, end] * np.array([want[name, *call] for call in calls])
             loads, moved = load_service(service, [(submode, {way: trips})], 2)
-            assert np.c_[loads.boardings, loads.alightings, moved].T == pytest.approx(np.array([*expected.values()]))
+            assert pytest.approx(np.array([*expected.values()])) == np.c_[loads.boardings, loads.alightings, moved].T
             assert not loads.stranded_from.any()
 
 

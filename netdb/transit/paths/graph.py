@@ -83,7 +83,7 @@ def build_graph(service: Service, submode: Submode) -> Graph:
         Walks(first, tail[links], head[links], service.walks["minutes"][links]),
         {name: connectors(records) for name, records in service.access.items()},
         connectors(service.egress),
-        Weights(*map(float, weights), longest=float(settings.longest_cost)),
+        Weights(*map(float, (*weights, settings.longest_cost))),
         _indexes(chosen)[of_line],
         _indexes(position),
     )

@@ -74,7 +74,7 @@ def _periods(db: Database, chosen: Row, asked: list[str]) -> list[str]:
     else:
         names = [name for name in chosen["profile"]["paths"]["periods"] if name in known] or known
         names = [name for name in names if name in served] or [name for name in known if name in served]
-    if idle := [name for name in names if name not in served] or not names:
+    if (idle := [name for name in names if name not in served]) or not names:
         raise NetdbError(
             f"{chosen['year']}:{chosen['scenario']} has no transit lines" + (f" in {some(idle)}." if names else "."),
             f"Its lines run in {some([name for name in known if name in served])}."
@@ -144,12 +144,12 @@ def _zones(db: Database, chosen: Row) -> list[int]:
 
 
 def _road_minutes(db: Database, chosen: Row, used: set[int | None], notes: list[str]) -> dict[int, float]:
-    free = db.rows(
+    timed = db.rows(
         """SELECT netdb_id, a, b, free_flow_time FROM net.assignment_links(%(year)s::integer, %(scenario)s, %(period)s)
         WHERE free_flow_time >= 0""",
         chosen,
     )
-    free = [link for link in free if link["netdb_id"] in used]
+    free = [link for link in timed if link["netdb_id"] in used]
     minutes = {link["netdb_id"]: link["free_flow_time"] for link in free}
     if chosen["run"] is None:
         return minutes

@@ -140,7 +140,7 @@ def _listed(graph: Graph, links: Connectors) -> list[tuple[int, int, int, float]
 
 def _cuts(old: TransitNetwork, new: TransitNetwork) -> list[Row]:
     later = {(line.name, line.direction): line for line in new.service.lines}
-    cuts = {}
+    cuts: dict[str, Row] = {}
     for line in old.service.lines:
         if words := _cut(line, later.get((line.name, line.direction))):
             cuts.setdefault(line.name, {"period": old.period, "line": line.name, "change": words})

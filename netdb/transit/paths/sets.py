@@ -23,9 +23,7 @@ def choose_sets(
     ways = _checked("access mode", access, list(ACCESS_MODES))
     if names:
         return [(known[name], ways or list(known[name].access)) for name in names]
-    usual = [
-        (submode, [way for way in submode.access if way in (ways or ACCESS_MODES)]) for submode in settings.submodes
-    ]
+    usual = [(own, [str(way) for way in own.access if not ways or way in ways]) for own in settings.submodes]
     return [chosen for chosen in usual if chosen[1]] or [(ANY, ways or list(ACCESS_MODES))]
 
 

@@ -1,6 +1,6 @@
 """Explains one trip: its times, and each walk, drive and ride with the share of riders who take it."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
@@ -155,7 +155,7 @@ def _legs(finder: Finder, service: Service, way: str, start: int, ends: tuple[in
         yield TransitLeg("drive", ends[0], here, 1.0, round(float(access.drive[link]), 2))
 
     # At each layer's node: the share of riders, by where their walk began and its minutes so far.
-    coming: defaultdict[tuple[int, int], Counter[tuple[int, float]]] = defaultdict(Counter)
+    coming: dict[tuple[int, int], dict[tuple[int, float], float]] = defaultdict(lambda: defaultdict(float))
     coming[graph.layers - 1, v][here, walked] = 1
     for layer in reversed(range(graph.layers)):
         for v in found.order[layer, : found.reached[layer]][::-1].tolist():
@@ -176,11 +176,12 @@ def _legs(finder: Finder, service: Service, way: str, start: int, ends: tuple[in
             attractive = [k for k in options if found.option[layer, k] < found.cost[layer, v]]
             frequency = float(graph.stops.frequency[attractive].sum())
             for k in attractive:
-                call, share = graph.stops.call[k], walkers.total() * graph.stops.frequency[k] / frequency
+                call, part = graph.stops.call[k], float(sum(walkers.values()) * graph.stops.frequency[k] / frequency)
                 line, below = service.lines[graph.line[call]], layer & ~int(graph.calls.group[call])
                 leave = found.leave_at[below, call]
                 w, ride = int(graph.calls.node[leave]), float(graph.calls.clock[leave] - graph.calls.clock[call])
-                coming[below, w][number[w], 0.0] += share
+                coming[below, w][number[w], 0.0] += part
                 wait = round(graph.weights.headway_share / frequency, 2)
-                share = round(float(share), 4)
-                yield TransitLeg("ride", number[v], number[w], share, round(ride, 2), wait, line.name, line.mode)
+                yield TransitLeg(
+                    "ride", number[v], number[w], round(part, 4), round(ride, 2), wait, line.name, line.mode
+                )
