@@ -1,0 +1,79 @@
+-- Vector tiles. Lines that look alike are one feature, which takes a fraction of the time to make, send and draw.
+
+CREATE FUNCTION core.tile_area(z integer, x integer, y integer) RETURNS geometry LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    tile geometry := ST_TileEnvelope(z, x, y, margin => 1.0 / 32);
+    srid integer := core.srid();
+    everything geometry;
+BEGIN
+    -- A local coordinate system cannot take a tile of half the world, so a large one is cut to the network first.
+    IF z < 9 THEN
+        everything := ST_Transform(ST_Segmentize(e, ST_Perimeter(e) / 32 + 1e-6), 3857)
+        FROM (SELECT ST_Expand(ST_SetSRID(ST_Extent(d.geom), srid), 1e-3) FROM cache.node d) AS extent (e);
+        tile := ST_Intersection(tile, ST_Expand(everything, ST_Perimeter(everything) / 40));
+    END IF;
+    RETURN CASE WHEN NOT ST_IsEmpty(tile)
+        THEN ST_Envelope(ST_Transform(ST_Segmentize(tile, ST_Perimeter(tile) / 16 + 1e-6), srid)) END;
+EXCEPTION WHEN internal_error THEN
+    RETURN NULL;  -- the tile lies where the network's coordinate system does not reach
+END $$;
+COMMENT ON FUNCTION core.tile_area IS 'A tile and its margin, in the network''s coordinates. Null if it is far from the network.';
+
+CREATE FUNCTION core.in_tile(geom geometry, tile geometry) RETURNS geometry LANGUAGE sql IMMUTABLE AS $$
+    SELECT ST_AsMVTGeom(ST_Transform(geom, 3857), tile, 4096, 128, false)
+$$;
+COMMENT ON FUNCTION core.in_tile IS 'A shape in a tile''s own coordinates. It is not clipped, which takes longer than it saves.';
+
+CREATE FUNCTION core.road_tile(z integer, x integer, y integer, year integer, scenario text, legend core.legend)
+RETURNS bytea LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan SET jit = off AS $$
+DECLARE
+    area geometry := core.tile_area(z, x, y);
+    tile geometry := ST_TileEnvelope(z, x, y);
+    network integer := core.network(year, scenario);
+    lanes text := core.lanes_column();
+    first_thru_node integer := (core.zones_of(scenario)).first_thru_node;
+    lowest_node integer := CASE WHEN z < 11 THEN coalesce(first_thru_node, 0) ELSE 0 END;
+BEGIN
+    RETURN (SELECT ST_AsMVT(f, 'roads') FROM (
+        SELECT core.class_of(l.vals -> legend.name, legend) AS class,
+            core.lane_weight(l.a, l.b, l.vals -> lanes, first_thru_node) AS weight,
+            core.in_tile(ST_Collect(l.geom), tile) AS geom
+        FROM cache.link l JOIN cache.span s USING (version)
+        WHERE l.geom && area AND l.layer = 'highway' AND least(l.a, l.b) >= lowest_node
+            AND s.scenario_id IN (0, network) AND s.from_year <= year AND s.to_year > year
+        GROUP BY 1, 2) f);
+END $$;
+COMMENT ON FUNCTION core.road_tile IS 'A year''s highway links. Zoomed out, the connectors are left out.';
+
+CREATE FUNCTION core.run_tile(z integer, x integer, y integer, run integer, legend core.legend, widest double precision)
+RETURNS bytea LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan SET jit = off SET work_mem = '64MB' AS $$
+DECLARE
+    area geometry := core.tile_area(z, x, y);
+    tile geometry := ST_TileEnvelope(z, x, y);
+    r store.run := core.stored_run(run);
+    network integer := core.network(r.year, r.scenario);
+    lowest_node integer := CASE WHEN z < 11 THEN coalesce((core.zones_of(r.scenario)).first_thru_node, 0) ELSE 0 END;
+BEGIN
+    RETURN (SELECT ST_AsMVT(f, 'roads') FROM (
+        SELECT coalesce(width_bucket(core.run_measure(legend.name, v.volume, v.minutes, v.capacity, v.distance),
+                legend.breaks), 0) AS class,
+            least(ceil(24 * v.volume / widest), 36)::integer AS weight, core.in_tile(ST_Collect(l.geom), tile) AS geom
+        FROM cache.link l JOIN cache.span s USING (version)
+        JOIN store.run_link v ON (v.run_id, v.link_id, v.a, v.b) = (r.id, l.id, l.a, l.b)
+        WHERE l.geom && area AND least(l.a, l.b) >= lowest_node
+            AND s.scenario_id IN (0, network) AND s.from_year <= r.year AND s.to_year > r.year
+        GROUP BY 1, 2) f);
+END $$;
+COMMENT ON FUNCTION core.run_tile IS 'A run''s links. The weight is their volume, in 24ths of the widest band.';
+
+CREATE FUNCTION core.node_tile(z integer, x integer, y integer, year integer, scenario text)
+RETURNS bytea LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan SET jit = off AS $$
+DECLARE
+    area geometry := core.tile_area(z, x, y);
+    last_zone integer := coalesce((core.zones_of(scenario)).last, 0);
+BEGIN
+    RETURN (SELECT ST_AsMVT(f, 'nodes') FROM (
+        SELECT d.n, d.n <= last_zone AS zone, core.in_tile(d.geom, ST_TileEnvelope(z, x, y)) AS geom
+        FROM core.nodes(year, scenario) d WHERE d.geom && area) f);
+END $$;
+COMMENT ON FUNCTION core.node_tile IS 'A year''s nodes, each with its number.';
