@@ -1,0 +1,136 @@
+// Keeps the map, the panel and the address in step with the view.
+
+import { Controls } from "./controls.js";
+import { KINDS, open, showDetail, takeZoom } from "./detail.js";
+import { showLegend } from "./legend.js";
+import { findingId, showFindings, showProjects, wireSearch } from "./lists.js";
+import { boundsOf, createMap, drawRoads, map, setShapes, zoomTo } from "./map.js";
+import { byId, isPhone, showError } from "./page.js";
+import { follower, get, query } from "./server.js";
+import { change, onChange, readAddress, view, writeAddress } from "./view.js";
+
+const PACE = 250; // the least milliseconds between two redraws, so that a dragged slider does not flood the server
+
+const held = {};
+const holding = (name) => follower((answer) => (held[name] = answer));
+const drawing = (name) => follower((answer) => setShapes(name, (held[name] = answer)));
+const follow = {
+  legend: holding("legend"), projects: holding("projects"), findings: holding("findings"), detail: holding("detail"),
+  changes: drawing("changes"), transit: drawing("transit"),
+};
+let choices, controls;
+let turn = 0, lastDraw = 0, finished = Promise.resolve();
+
+function camera() {
+  const [zoom, lat, lon] = (view.at ?? "").split("/").map(Number);
+  return Number.isFinite(zoom + lat + lon) && Math.abs(lat) < 90 ? { zoom, center: [lon, lat] } : null;
+}
+
+async function draw(isLatest) {
+  const network = controls.network(view.year, view.scenario);
+  const base = view.base_year && controls.network(view.base_year, view.base_scenario);
+  const [, kind, id] = view.show?.match(/^(\w+):(.+)$/s) ?? [];
+  const checking = view.tab === "findings" || kind === "finding";
+  const muted = Boolean(base || view.transit || checking) && !view.run;
+
+  async function roads() {
+    await follow.legend("legend", { color: view.color, run: view.run });
+    if (isLatest()) drawRoads(query({ ...(view.run ? { run: view.run } : network), color: view.color }), held.legend, muted);
+  }
+  async function projects() {
+    await follow.projects(view.tab === "projects" && "projects", { scenario: view.scenario });
+    if (isLatest() && held.projects) showProjects(held.projects);
+  }
+  async function findings() {
+    if (checking && !held.findings) showFindings(null);
+    await follow.findings(checking && "findings", network);
+    if (isLatest() && (checking || held.marked)) setShapes("findings", (held.marked = checking ? showFindings(held.findings) : null));
+  }
+  async function detail(checked) {
+    const known = KINDS.includes(kind);
+    let thing;
+    try {
+      await (kind === "finding" ? checked : follow.detail(known && kind, { id, ...network, run: view.run }));
+      thing = kind === "finding" ? held.findings?.features.find((one) => findingId(one) === id) : held.detail;
+    } finally {
+      if (isLatest()) {
+        const shapes = thing && (thing.shapes ?? { type: "FeatureCollection", features: [thing] });
+        if (view.show) showDetail(kind ?? "thing", thing);
+        if (shapes !== held.selected) setShapes("selected", (held.selected = shapes));
+        if (takeZoom() && shapes) zoomTo(shapes);
+      }
+    }
+  }
+
+  const checked = findings();
+  const compared = base && { ...network, base_year: base.year, base_scenario: base.scenario };
+  const layers = Promise.all([roads(), follow.changes(base && "changes", compared), follow.transit(view.transit && "transit", { ...network, period: view.transit })]);
+  const legend = layers.then(() => isLatest() && showLegend({ ...held, roads: !muted && held.legend, findings: checking }, choices, view));
+  await Promise.all([legend, checked, projects(), detail(checked)]);
+}
+
+function refresh() {
+  const unknown = controls.settle();
+  const own = ++turn;
+  const isLatest = () => own === turn;
+  showError(unknown.length ? new Error(`This database has no ${unknown.join(" or ")}.`) : null);
+  controls.show();
+  document.body.ariaBusy = true;
+  finished = (async () => {
+    await new Promise((resume) => setTimeout(resume, lastDraw + PACE - performance.now()));
+    if (!isLatest()) return;
+    lastDraw = performance.now();
+    writeAddress();
+    await draw(isLatest).catch(showError);
+    map.triggerRepaint();
+    await map.once("idle");
+    if (isLatest()) document.body.ariaBusy = false;
+  })();
+}
+
+async function clicked(event) {
+  const marks = held.marked ? map.queryRenderedFeatures(event.point, { layers: ["finding-points", "finding-lines"] }) : [];
+  if (marks.length) return open("finding", findingId(marks[0]), false);
+  const { year, scenario, base_year, base_scenario } = view;
+  const place = { lon: event.lngLat.wrap().lng, lat: event.lngLat.lat, zoom: map.getZoom() };
+  const found = await get("at", { ...place, year, scenario, base_year, base_scenario });
+  if (found) open(found.kind, found.id, false);
+  else if (view.show) change({ show: null });
+}
+
+async function start() {
+  let runs, basemap;
+  [choices, runs, basemap] = await Promise.all([get("choices"), get("runs"), get("basemap")]);
+  byId("database").textContent = choices.database;
+  byId("legend").open = !isPhone();
+  controls = new Controls(choices, runs, () => finished);
+  readAddress();
+  const whole = { bounds: boundsOf([choices.extent]) ?? undefined, fitBoundsOptions: { padding: { top: 16, left: 12, right: 12, bottom: 80 }, maxZoom: 15 } };
+  const placed = camera();
+  await createMap(choices, basemap, placed ?? whole);
+
+  map.on("moveend", () => {
+    const { lat, lng } = map.getCenter();
+    view.at = `${map.getZoom().toFixed(2)}/${lat.toFixed(5)}/${lng.toFixed(5)}`;
+    writeAddress();
+  });
+  map.on("click", (event) => clicked(event).catch(showError));
+  map.on("error", ({ error, sourceId }) => showError(new Error(`A part of the ${sourceId === "basemap" ? "base " : ""}map is missing. ${error.message}`)));
+  addEventListener("hashchange", () => {
+    readAddress();
+    if (camera()) map.jumpTo(camera());
+    refresh();
+  });
+  byId("project-filter").oninput = () => showProjects(held.projects ?? []);
+  wireSearch();
+  onChange(refresh);
+  get("land").then((land) => setShapes("land", land), showError);
+  // An address that names a thing and no place opens on that thing.
+  if (view.show && !placed) open(...view.show.split(/:(.*)/s, 2));
+  else refresh();
+}
+
+start().catch((error) => {
+  showError(error);
+  document.body.ariaBusy = false;
+});
