@@ -170,6 +170,8 @@ from .validation.report import Validation as Validation, validate as validate
 from .validation.plot import plot_validation as plot_validation
 
 # Transit access
+from .transit.access.making import TransitAccess as TransitAccess, transit_access as transit_access
+from .transit.access.explaining import explain_access as explain_access
 
 # Transit paths
 

@@ -10,6 +10,7 @@ from netdb.cli import groups
 from netdb.cli.commands import reads
 from netdb.cli.options import Encoding, Period, Release, Scenario, numbers, pairs
 from netdb.cli.output import Result, Summary
+from netdb.cli.transit_access import Runs
 
 
 @reads(groups.app, "export")
@@ -41,6 +42,10 @@ def export(
     force: Annotated[
         bool, typer.Option("--force", help="Write lines that Cube would reject, and list them in the manifest.")
     ] = False,
+    access: Annotated[
+        bool, typer.Option("--access", help="For trnbuild and fixed-v21: add the walksheds and access links.")
+    ] = False,
+    run: Runs = None,
 ) -> Result:
     """Write a network's files for a model, with a manifest.
 
@@ -64,6 +69,8 @@ def export(
             encoding=encoding,
             options=options,
             force=force,
+            access=access,
+            runs=numbers(run),
         )
         words = [_words(manifest, folder / str(manifest.year)) for manifest in written]
         return Summary("\n".join(words), {"exports": [manifest.as_json() for manifest in written]})
@@ -78,6 +85,8 @@ def export(
         encoding=encoding,
         options=options,
         force=force,
+        access=access,
+        runs=numbers(run),
     )
     return Summary(_words(manifest, folder), manifest.as_json())
 

@@ -12,6 +12,7 @@ from psycopg.types.json import Jsonb
 
 from netdb.database import Database
 from netdb.demo import land
+from netdb.demo.access import fit_access, zone_shapes
 from netdb.demo.projects import PROJECTS
 from netdb.demo.roads import Region, region
 from netdb.demo.transit import LOTS, line_files, station_file
@@ -112,6 +113,7 @@ def _profile(alder: Region) -> dict[str, Any]:
     fitted = {"centroid": {"last": internal}, "external": {"first": internal + 1, "last": last}}
     for numbers in profile["node_ranges"]:
         numbers |= fitted.get(numbers["type"], {})
+    fit_access(profile, alder)
     return profile
 
 
@@ -157,6 +159,7 @@ def _import_geography(db: Database, alder: Region, folder: Path) -> None:
         zones = [(alder.number[zone], area_type(zone, year), *land_use(zone, year)) for zone in alder.zones]
         rows = [dict(zip(("TAZ", "AREA_TYPE", "HH", "EMP"), zone, strict=True)) for zone in zones]
         import_zones(db, _write_table(folder / "zones.csv", rows), year)
+    import_zones(db, _write_shapes(folder / "zones.geojson", "Polygon", zone_shapes(alder)), BASE_YEAR)
     areas = [({"JUR": jur, "NAME": name}, [land.BOUNDARIES[jur]]) for jur, (name, _) in land.JURISDICTIONS.items()]
     import_jurisdictions(db, _write_shapes(folder / "jurisdictions.geojson", "Polygon", areas))
     river = ({"SCREEN": land.SCREENLINE, "NAME": "Alder River"}, land.river())

@@ -25,11 +25,16 @@ from netdb.writers.dbf import Field, pack_dbf
 
 
 def make_files(
-    db: Database, parts: Sequence[Part], only: Sequence[str], encoding: str | None, force: bool
+    db: Database,
+    parts: Sequence[Part],
+    only: Sequence[str],
+    encoding: str | None,
+    force: bool,
+    more: Sequence[str] = (),
 ) -> tuple[dict[str, bytes], list[str], list[str]]:
     """The files whose names match `only` (or all), the warnings about them, and the faults that `force` let through.
 
-    The other files' views are not read.
+    The other files' views are not read. `more` names files that the caller adds, which `only` may pick too.
     """
     offered = [[part.name] if part.name else _names(db, part) for part in parts]
     every_name = [name for names in offered for name in names]
@@ -37,7 +42,7 @@ def make_files(
         if not re.fullmatch(r"[^./\\:\0][^/\\:\0]*", name) or name.casefold() == manifest.NAME:
             raise NetdbError(f"{shown(name)} cannot name a file of an export.", "Give another name, with no folder.")
     for pattern in only:
-        if not any(matches(name, [pattern]) for name in every_name):
+        if not any(matches(name, [pattern]) for name in (*every_name, *more)):
             raise NetdbError(f'No file matches --only "{pattern}".', f"The files are {some(every_name, 30)}.")
     made = [name for part, names in zip(parts, offered, strict=True) if not part.verbatim for name in names]
     if len({name.casefold() for name in made}) < len(made):

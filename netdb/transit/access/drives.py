@@ -53,12 +53,16 @@ def time_drives(
     ends = [station["road_node"] for station in used.values() if station["road_node"]]
     roads, drive = read_roads(db, period, run, rules, ends, notes), rules["drive"]
     found: list[Drive] = []
-    cut_off, roadless = [], []
+    cut_off, shut_off, roadless = [], [], []
     for n, served in sorted(by_station.items()):
         station = used[n]
         zones = np.array([pair["taz"] for pair in served], np.int64)
         times = roads.drives(zones, station["road_node"] or 0)
-        if np.isnan(times[:, 0]).all():
+        if np.isnan(times).all() and station["road_node"] in roads.joined:
+            # A station's street is often a bus loop. Cars still come to its zone.
+            times = roads.drives(zones, station["taz"] or 0)
+            shut_off += [] if np.isnan(times).all() else [_label(station)]
+        if np.isnan(times).all():
             cut_off.append(_label(station))
             continue
         for pair, (miles, minutes) in zip(served, times.tolist(), strict=True):
@@ -77,6 +81,11 @@ def time_drives(
             f"In {period}, no road reaches these lots and stations, so no one drives to them: {some(cut_off, 50)}. "
             "Check the roads to STAC, STAN1 or STAZ, and their limit codes."
         )
+    if shut_off:
+        notes.append(
+            f"In {period}, no road that cars may use reaches these lots and stations, so drives are timed to their "
+            f"STAZ: {some(shut_off, 50)}. Join STAC to an open road, or COG's model will stop."
+        )
     if roadless:
         listed = some([f"{taz} to {n}" for taz, n in sorted(roadless)], 20)
         notes.append(f"In {period}, these zones have no road to a station in range, and so no link: {listed}.")
@@ -92,7 +101,8 @@ def time_drives(
 def check_run(db: Database, run: int, notes: list[str]) -> str:
     """The run's period. A run of another network is noted."""
     (stored,) = db.rows(
-        """SELECT r.period, r.parts, r.year || ':' || r.scenario AS network, net.year() || ':' || net.scenario() AS wanted
+        """SELECT r.period, r.parts, r.year || ':' || r.scenario AS network,
+            net.year() || ':' || net.scenario() AS wanted
         FROM core.stored_run(%s::integer) r""",
         [run],
     )

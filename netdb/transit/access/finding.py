@@ -36,8 +36,7 @@ def access_links(db: Database, year: int, scenario: str, period: str, run: int |
     """One period's links. Drives take free-flow times, or those of a stored run. Faults are logged as warnings."""
     with db.snapshot(year, scenario):
         period, notes = db.value("SELECT net.find_period(%s)", [period]), list[str]()
-        if run is not None and (assigned := check_run(db, run, notes)) != period:
-            notes.append(f"Drives in {period} take their times from run {run}, which is of {assigned}.")
+        note_run(db, run, period, notes)
         found = find_links(db, {period: run}, notes)
     for note in notes:
         log.warning("%s", note)
@@ -61,6 +60,11 @@ def access_links(db: Database, year: int, scenario: str, period: str, run: int |
         ),
         lot_penalties=np.array([lot["penalty_minutes"] for lot in lots], np.float64),
     )
+
+
+def note_run(db: Database, run: int | None, period: str, notes: list[str]) -> None:
+    if run is not None and (assigned := check_run(db, run, notes)) != period:
+        notes.append(f"Drives in {period} take their times from run {run}, which is of {assigned}.")
 
 
 def runs_by_period(db: Database, runs: Sequence[int], notes: list[str]) -> dict[str, int | None]:
@@ -87,13 +91,9 @@ def runs_by_period(db: Database, runs: Sequence[int], notes: list[str]) -> dict[
 
 def find_links(db: Database, runs: Mapping[str, int | None], notes: list[str]) -> Found:
     """The checked-out network's links in these periods. It only reads, and adds its warnings to `notes`."""
-    zones = db.value("SELECT ARRAY(SELECT taz FROM core.access_zones(net.year(), net.scenario()))")
-    if not zones:
-        raise NetdbError(
-            f"{db.value('SELECT core.network_name(net.year(), net.scenario())')} has no zones with a place.",
-            'Set zones.last in the profile and give the centroids X and Y, or run "netdb import zones".',
-        )
+    zones = read_zones(db)
     rules, tables = read_rules(db, db.value("SELECT net.scenario()"))
+    notes += db.value("SELECT ARRAY(SELECT core.walkshed_faults(net.year(), net.scenario()))")
     notes += db.value(
         "SELECT ARRAY(SELECT core.access_faults(net.year(), net.scenario(), %s, %s))", [Jsonb(rules), list(runs)]
     )
@@ -118,12 +118,25 @@ def find_links(db: Database, runs: Mapping[str, int | None], notes: list[str]) -
     )
 
 
+def read_zones(db: Database) -> list[int]:
+    """The internal zones that have a centroid."""
+    zones: list[int] = db.value(
+        "SELECT ARRAY(SELECT taz FROM core.access_zones(net.year(), net.scenario()) WHERE x IS NOT NULL)"
+    )
+    if not zones:
+        raise NetdbError(
+            f"{db.value('SELECT core.network_name(net.year(), net.scenario())')} has no zones with a place.",
+            'Set zones.last in the profile and give the centroids X and Y, or run "netdb import zones".',
+        )
+    return zones
+
+
 def _walk_notes(links: Rows, rules: Rules) -> list[str]:
     notes = []
     if stranded := [link["a"] for link in links if link["kind"] == "stranded"]:
         notes.append(
-            f"These zones have land within a walk of transit, but no sidewalk near their centroid: {some(stranded, 20)}. "
-            "To link one, add a pair to access.walk.add in the profile, or to Xtrawalk.dbf."
+            f"These zones are partly within a walk of transit, but no sidewalk is near the centroid: "
+            f"{some(stranded, 20)}. To link one, add a pair to access.walk.add in the profile, or to Xtrawalk.dbf."
         )
     made = {frozenset((link["a"], link["b"])) for link in links}
     for change, fault in (

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
+from scipy.sparse.csgraph import connected_components, dijkstra
 
 from netdb.assignment.junctions import open_junctions
 from netdb.assignment.network import Floats, Integers
-from netdb.database import Database
+from netdb.database import Database, Row
 from netdb.errors import NetdbError, some
 from netdb.solver import Problem
 from netdb.transit.access.rules import Rules
@@ -23,6 +23,7 @@ class Roads:
     backward: csr_array  # [head, tail] cost
     keys: Integers  # [arc] tail x places + head, ascending
     values: Floats  # [arc, (miles, minutes)]
+    joined: set[int]  # the nodes that some road, open or not, ties to a zone
 
     def drives(self, origins: Integers, end: int) -> Floats:
         """[origin, (miles, minutes)] along the cheapest path to one node. NaN where there is none."""
@@ -55,20 +56,24 @@ def read_roads(db: Database, period: str, run: int | None, rules: Rules, ends: l
             f'The profile\'s access.drive.vehicle_class is "{wanted}", which is no class of assignment.',
             f"Give one of {some([row['name'] for row in classes])}.",
         )
-    links = db.rows(
+    links: list[Row] = db.rows(
         """WITH gate AS MATERIALIZED (
             SELECT centroid FROM core.access_stations(net.year(), net.scenario()) WHERE centroid = road_node
         ), timed AS MATERIALIZED (SELECT link_id, a, b, minutes FROM store.run_link WHERE run_id = %(run)s)
         SELECT l.netdb_id, l.a, l.b, l.open_to <> '{}' AND t.minutes IS NULL AS unassigned,
             l.distance * (core.profile('links', 'feet_per_distance_unit'))::float8 / 5280 AS miles,
             coalesce(t.minutes, l.free_flow_time) AS minutes, l.penalty + l.skim_penalty AS penalty,
-            l.toll * coalesce(l.toll_factors[%(number)s], 1) * %(toll_weight)s AS toll
+            l.toll * coalesce(l.toll_factors[%(number)s], 1) * %(toll_weight)s AS toll,
+            -- A station's connector is closed to traffic only so that assignment leaves it alone.
+            %(name)s = ANY (l.open_to) OR l.b IN (SELECT centroid FROM gate) AS open
         FROM net.assignment_links(net.year(), net.scenario(), %(period)s) l
         LEFT JOIN timed t ON (t.link_id, t.a, t.b) = (l.netdb_id, l.a, l.b)
-        -- A station's connector is closed to traffic only so that assignment leaves it alone.
-        WHERE %(name)s = ANY (l.open_to) OR l.b IN (SELECT centroid FROM gate) ORDER BY l.a, l.b, l.netdb_id""",
+        ORDER BY l.a, l.b, l.netdb_id""",
         {**vehicles, "period": period, "run": run},
     )
+    zones = db.value("SELECT ARRAY(SELECT taz FROM core.access_zones(net.year(), net.scenario()))")
+    joined = _joined(np.array([(link["a"], link["b"]) for link in links], np.int64).reshape(-1, 2), zones)
+    links = [link for link in links if link["open"]]
     ids, a, b = (np.array([link[name] for link in links], np.int64) for name in ("netdb_id", "a", "b"))
     miles, minutes, penalty, toll, unassigned = (
         np.array([link[name] for link in links], np.float64)
@@ -92,11 +97,18 @@ def read_roads(db: Database, period: str, run: int | None, rules: Rules, ends: l
         """SELECT ARRAY(SELECT n FROM core.all_centroids(net.year(), net.scenario()) AS n, core.zones z
             WHERE n < coalesce(z.first_thru_node, n + 1) OR n > coalesce(z.last, 0) AND z.first_thru_node > 1)"""
     )
-    zones = db.value("SELECT ARRAY(SELECT taz FROM core.access_zones(net.year(), net.scenario()))")
     turns = db.rows("SELECT n, from_link, to_link, minutes FROM net.turns(net.year(), net.scenario(), %s)", [period])
     problem, _ = open_junctions(_problem(a, b, minutes, [*zones, *ends], centroids), ids, turns)
     miles, toll = (np.pad(values, (0, len(problem.tail) - len(a))) for values in (miles, toll))
-    return _roads(problem, miles, problem.free_time + np.maximum(toll, 0))
+    return _roads(problem, miles, problem.free_time + np.maximum(toll, 0), joined)
+
+
+def _joined(ends: Integers, zones: list[int]) -> set[int]:
+    numbers = np.unique(ends)
+    tail, head = np.searchsorted(numbers, ends).astype(np.int32).T
+    graph = csr_array((np.ones(len(ends)), (tail, head)), shape=(len(numbers), len(numbers)))
+    _, part = connected_components(graph, directed=False)
+    return set(numbers[np.isin(part, part[np.isin(numbers, zones)])].tolist())
 
 
 def _straight_miles(db: Database, a: Integers, b: Integers) -> Floats:
@@ -129,7 +141,7 @@ def _problem(a: Integers, b: Integers, minutes: Floats, ends: list[int], centroi
     )
 
 
-def _roads(problem: Problem, miles: Floats, cost: Floats) -> Roads:
+def _roads(problem: Problem, miles: Floats, cost: Floats, joined: set[int]) -> Roads:
     numbers = np.union1d(problem.tail, problem.head).astype(np.int64)
     leaving = np.arange(len(numbers)) + len(numbers) * np.isin(numbers, problem.no_through)
     tail, head = leaving[np.searchsorted(numbers, problem.tail)], np.searchsorted(numbers, problem.head)
@@ -140,4 +152,4 @@ def _roads(problem: Problem, miles: Floats, cost: Floats) -> Roads:
     kept = by_cost[first]
     ends = head[kept].astype(np.int32), tail[kept].astype(np.int32)
     backward = csr_array((cost[kept] + 1e-9, ends), shape=(places, places))  # it may take a cost of 0 for no link
-    return Roads(numbers, leaving, backward, keys, np.c_[miles, problem.free_time][kept])
+    return Roads(numbers, leaving, backward, keys, np.c_[miles, problem.free_time][kept], joined)
