@@ -56,15 +56,15 @@ def time_drives(
     cut_off, shut_off, roadless = [], [], []
     for n, served in sorted(by_station.items()):
         station = used[n]
-        zones = np.array([pair["taz"] for pair in served], np.int64)
-        times = roads.drives(zones, station["road_node"] or 0)
-        if np.isnan(times).all() and station["road_node"] in roads.joined:
+        zones, end = np.array([pair["taz"] for pair in served], np.int64), station["road_node"] or 0
+        times = roads.drives(zones, end)
+        if np.isnan(times).all() and not roads.reach(end):
             # A station's street is often a bus loop. Cars still come to its zone.
-            times = roads.drives(zones, station["taz"] or 0)
-            shut_off += [] if np.isnan(times).all() else [_label(station)]
-        if np.isnan(times).all():
-            cut_off.append(_label(station))
-            continue
+            if end not in roads.joined or not roads.reach(station["taz"] or 0):
+                cut_off.append(_label(station))
+                continue
+            shut_off.append(_label(station))
+            times = roads.drives(zones, station["taz"])
         for pair, (miles, minutes) in zip(served, times.tolist(), strict=True):
             if np.isnan(miles):
                 roadless.append((pair["taz"], n))

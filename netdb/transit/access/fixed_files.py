@@ -61,7 +61,7 @@ def fixed_files(db: Database, rules: Rules, notes: list[str]) -> dict[str, bytes
         return {}
     everywhere = _Stops([stop for rows in stops.values() for stop in rows])
     grids = [_grid(zone, everywhere, long) for zone in zones]
-    files = {}
+    files: dict[str, bytes] = {}
     for period, rows in stops.items():
         bands = db.rows("SELECT * FROM core.walk_bands(net.year(), net.scenario(), %s)", [period])
         served = [_Stops([stop for stop in rows if stop["service"] == service]) for service in SERVICES]

@@ -24,14 +24,19 @@ class Roads:
     keys: Integers  # [arc] tail x places + head, ascending
     values: Floats  # [arc, (miles, minutes)]
     joined: set[int]  # the nodes that some road, open or not, ties to a zone
+    zones: Integers
+
+    def reach(self, end: int) -> bool:
+        """Whether a car can get there from any other zone."""
+        return not np.isnan(self.drives(self.zones[self.zones != end], end)).all()
 
     def drives(self, origins: Integers, end: int) -> Floats:
         """[origin, (miles, minutes)] along the cheapest path to one node. NaN where there is none."""
         found = np.full((len(origins), 2), np.nan)
         if end not in self.numbers:
             return found
-        goal = np.searchsorted(self.numbers, end)
-        _, onward = dijkstra(self.backward, indices=goal, return_predecessors=True)
+        goal = int(np.searchsorted(self.numbers, end))
+        onward = dijkstra(self.backward, indices=[goal], return_predecessors=True)[1][0]
         known = np.flatnonzero(np.isin(origins, self.numbers))
         at = self.leaving[np.searchsorted(self.numbers, origins[known])]
         moving, at = known[onward[at] >= 0], at[onward[at] >= 0]
@@ -100,7 +105,7 @@ def read_roads(db: Database, period: str, run: int | None, rules: Rules, ends: l
     turns = db.rows("SELECT n, from_link, to_link, minutes FROM net.turns(net.year(), net.scenario(), %s)", [period])
     problem, _ = open_junctions(_problem(a, b, minutes, [*zones, *ends], centroids), ids, turns)
     miles, toll = (np.pad(values, (0, len(problem.tail) - len(a))) for values in (miles, toll))
-    return _roads(problem, miles, problem.free_time + np.maximum(toll, 0), joined)
+    return _roads(problem, miles, problem.free_time + np.maximum(toll, 0), joined, zones)
 
 
 def _joined(ends: Integers, zones: list[int]) -> set[int]:
@@ -141,7 +146,7 @@ def _problem(a: Integers, b: Integers, minutes: Floats, ends: list[int], centroi
     )
 
 
-def _roads(problem: Problem, miles: Floats, cost: Floats, joined: set[int]) -> Roads:
+def _roads(problem: Problem, miles: Floats, cost: Floats, joined: set[int], zones: list[int]) -> Roads:
     numbers = np.union1d(problem.tail, problem.head).astype(np.int64)
     leaving = np.arange(len(numbers)) + len(numbers) * np.isin(numbers, problem.no_through)
     tail, head = leaving[np.searchsorted(numbers, problem.tail)], np.searchsorted(numbers, problem.head)
@@ -152,4 +157,6 @@ def _roads(problem: Problem, miles: Floats, cost: Floats, joined: set[int]) -> R
     kept = by_cost[first]
     ends = head[kept].astype(np.int32), tail[kept].astype(np.int32)
     backward = csr_array((cost[kept] + 1e-9, ends), shape=(places, places))  # it may take a cost of 0 for no link
-    return Roads(numbers, leaving, backward, keys, np.c_[miles, problem.free_time][kept], joined)
+    return Roads(
+        numbers, leaving, backward, keys, np.c_[miles, problem.free_time][kept], joined, np.array(zones, np.int64)
+    )
