@@ -21,7 +21,7 @@ CREATE FUNCTION core.access_stations(year integer, scenario text) RETURNS TABLE 
     n integer, name text, mm text, nct integer, in_use boolean, parks boolean, lot integer, stop integer, taz integer,
     road_node integer, centroid integer, x double precision, y double precision, spaces integer, peak_cost numeric,
     off_peak_cost numeric, peak_shadow numeric, off_peak_shadow numeric
-) LANGUAGE plpgsql STABLE ROWS 200 SET jit = off AS $$
+) LANGUAGE plpgsql STABLE ROWS 200 SET enable_nestloop = on SET jit = off AS $$
 #variable_conflict use_column
 DECLARE
     scale core.miles_per_unit := core.mile_scale(year, scenario);

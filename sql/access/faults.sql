@@ -29,6 +29,10 @@ LANGUAGE sql STABLE SET jit = off AS $$
     ), station AS MATERIALIZED (
         SELECT s.*, s.n || coalesce(' (' || s.name || ')', '') AS label FROM core.access_stations(year, scenario) s
         WHERE s.in_use
+    ), on_foot AS MATERIALIZED (
+        SELECT unnest(ARRAY[l.a, l.b]) AS n FROM core.all_links(year, scenario) l
+        WHERE EXISTS (SELECT FROM station) AND (l.layer = 'highway' OR l.vals ->> 'statement' <> 'LINK')
+        UNION SELECT unnest(core.integers(pair)) FROM jsonb_array_elements(rules #> '{walk,add}') AS pair
     ), named (place, problem, fix, number, item) AS (
         SELECT 1, format('No line stops at these stations in %s', p), 'Code a stop, or set STAUSE to N.', s.n, s.label
         FROM station s, unnest(periods) AS p
@@ -62,6 +66,10 @@ LANGUAGE sql STABLE SET jit = off AS $$
         SELECT 8, 'These are listed for long kiss-and-ride links, but are no zones',
             'Correct Pen.dbf or access.drive.slug_zones.', listed, listed::text
         FROM unnest(core.integers(rules #> '{drive,slug_zones}')) AS listed WHERE listed NOT IN (SELECT taz FROM zone)
+        UNION ALL
+        SELECT 9, 'These stations have no transfer link, so no one walks to them', 'Add one with "netdb access add".',
+            n, label
+        FROM station WHERE stop NOT IN (SELECT n FROM on_foot)
     )
     SELECT format('%s: %s. %s', problem, core.listing(array_agg(item ORDER BY number), 50), fix)
     FROM named GROUP BY place, problem, fix ORDER BY place, problem

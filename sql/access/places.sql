@@ -21,7 +21,8 @@ COMMENT ON FUNCTION core.integers IS 'A profile''s list of whole numbers, or nul
 
 CREATE TYPE core.miles_per_unit AS (x double precision, y double precision);
 
-CREATE FUNCTION core.mile_scale(year integer, scenario text) RETURNS core.miles_per_unit LANGUAGE plpgsql STABLE AS $$
+CREATE FUNCTION core.mile_scale(year integer, scenario text) RETURNS core.miles_per_unit
+LANGUAGE plpgsql STABLE SET enable_nestloop = on AS $$
 DECLARE
     -- A survey foot counts as a foot, so that a mile is 5,280 of the node file's own units.
     feet double precision := (
@@ -38,8 +39,9 @@ BEGIN
 END $$;
 COMMENT ON FUNCTION core.mile_scale IS 'The miles in a unit of x and of y. Degrees are measured at the median latitude.';
 
+-- Callers turn nested loops off for their own joins, and the functions that they call would inherit that.
 CREATE FUNCTION core.access_nodes(year integer, scenario text) RETURNS SETOF core.spot
-LANGUAGE plpgsql STABLE ROWS 10000 AS $$
+LANGUAGE plpgsql STABLE ROWS 10000 SET enable_nestloop = on AS $$
 DECLARE
     scale core.miles_per_unit := core.mile_scale(year, scenario);
 BEGIN
@@ -71,7 +73,7 @@ COMMENT ON FUNCTION core.walk_circle IS 'A circle, as a polygon of 64 sides.';
 
 CREATE FUNCTION core.access_zones(year integer, scenario text) RETURNS TABLE (
     taz integer, x double precision, y double precision, basis text, area double precision, shape geometry
-) LANGUAGE plpgsql STABLE ROWS 2000 SET jit = off AS $$
+) LANGUAGE plpgsql STABLE ROWS 2000 SET enable_nestloop = on SET jit = off AS $$
 #variable_conflict use_column
 DECLARE
     scale core.miles_per_unit := core.mile_scale(year, scenario);

@@ -44,16 +44,21 @@ BEGIN
 END $$;
 COMMENT ON FUNCTION core.walkable_zones IS 'The zones that have some land within a long walk of a stop.';
 
-CREATE FUNCTION core.all_centroids(year integer, scenario text) RETURNS SETOF integer LANGUAGE sql STABLE AS $$
-    SELECT d.n FROM core.nodes(year, scenario) d
-    WHERE d.n <= (SELECT greatest(z.last, z.first_thru_node - 1) FROM core.zones_of(scenario) z)
-    UNION SELECT z.taz FROM core.access_zones(year, scenario) z
-    UNION SELECT s.stac FROM net.stations(year, scenario) s WHERE s.stac > 0
-    UNION SELECT d.n FROM jsonb_to_recordset(core.profile_of(scenario) -> 'node_ranges')
-        AS r (type text, first integer, last integer)
-    JOIN core.nodes(year, scenario) d ON d.n BETWEEN r.first AND r.last
-    WHERE r.type IN (SELECT k ->> 'centroid' FROM jsonb_array_elements(core.profile_of(scenario) #> '{stations,kinds}') k)
-$$;
+CREATE FUNCTION core.all_centroids(year integer, scenario text) RETURNS SETOF integer
+LANGUAGE plpgsql STABLE SET enable_nestloop = on AS $$
+DECLARE
+    profile jsonb := core.profile_of(scenario);
+    last integer := (SELECT greatest(z.last, nullif(z.first_thru_node - 1, 0)) FROM core.zones_of(scenario) z);
+    numbers int8range[] := ARRAY(
+        SELECT int8range(r.first, r.last, '[]')
+        FROM jsonb_to_recordset(profile -> 'node_ranges') AS r (type text, first integer, last integer)
+        WHERE r.type IN (SELECT k ->> 'centroid' FROM jsonb_array_elements(profile #> '{stations,kinds}') k));
+BEGIN
+    RETURN QUERY
+    SELECT d.n FROM core.places(year, scenario) d WHERE d.n <= last OR d.n::bigint <@ ANY (numbers)
+    UNION SELECT z.taz FROM core.access_zones(year, scenario) z WHERE last IS NULL
+    UNION SELECT s.stac FROM net.stations(year, scenario) s WHERE s.stac > 0;
+END $$;
 COMMENT ON FUNCTION core.all_centroids IS 'The centroids of zones, external stations and rail stations.';
 
 CREATE FUNCTION core.walk_links(year integer, scenario text, rules jsonb)

@@ -19,14 +19,10 @@ def test_zones_walk_and_drive_to_the_stations_that_pass_the_tests(valley):
 
     assert pairs(found.walks) == approx({(z, 20000 + x): 10 for z, x in {8: 0, 1: 2, 2: 4, 3: 6, 4: 7}.items()})
     assert pairs(found.sidewalks)[20004, 20002] == approx(40)
-    # Zone 1 would drive 2.69 miles in place of 2 by way of Midway, and zone 4 is across the river. The centre has NCT 9.
+    # Zone 1 would drive 2.69 miles in place of 2 by way of Midway, and zone 4 is across the river.
     assert pairs(found.park_and_ride) == approx({(2, 11003): CONNECTOR, (3, 11003): CONNECTOR + 2 * MILE})
     assert pairs(found.kiss_and_ride, "miles") == approx({(2, 8002): 2.5, (2, 8003): 0.5, (3, 8003): 2.5})
-    assert why(valley, 1) == {
-        8001: "no lot, and NCT 9 has no kiss and ride",
-        8002: "a detour of more than 1.3",
-        8003: "a detour of more than 1.3",
-    }
+    assert why(valley, 1) == dict.fromkeys((8001, 8002, 8003), "a detour of more than 1.3")
     assert why(valley, 2)[8002] == "passes the tests, and there is no lot"
     assert why(valley, 4)[8003] == "across the river: group 2 does not reach group 1"
 
@@ -61,6 +57,7 @@ def test_an_unserved_station_and_a_lot_that_no_road_reaches_are_named(valley, ca
     assert "No line stops at these stations in AM: 8002 (Midway)." in caplog.text
     assert "no road reaches these lots and stations, so no one drives to them: 8003 (Terminus)." in caplog.text
     assert "no road to a station in range, and so no link: 2 to 8002." in caplog.text
+    assert "so no one walks to them: 8001 (Centre), 8002 (Midway), 8003 (Terminus)." in caplog.text
     assert why(valley, 3, 2030)[8003] == "passes the tests, but no road leads there"
 
 
@@ -84,6 +81,7 @@ def test_an_imported_folders_tables_overrule_the_profile(valley, tmp_path, caplo
     assert (3, 8002) in pairs(found.kiss_and_ride)  # four miles off
     assert (5, 8002) not in pairs(found.kiss_and_ride)  # the river still counts
     assert pairs(found.walks)[2, 8003] == approx(12)
+    assert "so no one walks to them: 8001 (Centre), 8002 (Midway)." in caplog.text
 
     netdb.export(valley, "trnbuild", tmp_path, 2025)
     tables = {

@@ -66,7 +66,7 @@ def read_roads(db: Database, period: str, run: int | None, rules: Rules, ends: l
             SELECT centroid FROM core.access_stations(net.year(), net.scenario()) WHERE centroid = road_node
         ), timed AS MATERIALIZED (SELECT link_id, a, b, minutes FROM store.run_link WHERE run_id = %(run)s)
         SELECT l.netdb_id, l.a, l.b, l.open_to <> '{}' AND t.minutes IS NULL AS unassigned,
-            l.distance * (core.profile('links', 'feet_per_distance_unit'))::float8 / 5280 AS miles,
+            l.distance * (SELECT core.profile('links', 'feet_per_distance_unit'))::float8 / 5280 AS miles,
             coalesce(t.minutes, l.free_flow_time) AS minutes, l.penalty + l.skim_penalty AS penalty,
             l.toll * coalesce(l.toll_factors[%(number)s], 1) * %(toll_weight)s AS toll,
             -- A station's connector is closed to traffic only so that assignment leaves it alone.
