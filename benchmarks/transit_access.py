@@ -94,12 +94,12 @@ def main() -> None:
         db, folder = held.enter_context(netdb.connect(name)), Path(held.enter_context(tempfile.TemporaryDirectory()))
         if not given.db:
             build_full(db)
-        for what, words in (
-            ("netdb transit access", ("transit", "access")),
-            ("netdb transit access DIR", ("transit", "access", folder / "access")),
-            ("netdb export trnbuild DIR --access", ("export", "trnbuild", folder / "Inputs", "--access")),
+        for what, words, goal in (
+            ("netdb transit access", ("transit", "access"), 60),
+            ("netdb transit access DIR", ("transit", "access", folder / "access"), 60),
+            ("netdb export trnbuild DIR --access", ("export", "trnbuild", folder / "Inputs", "--access"), None),
         ):
-            report(what, [command(*words, "--year", YEAR, "--db", name) for _ in range(given.rounds)], 60)
+            report(what, [command(*words, "--year", YEAR, "--db", name) for _ in range(given.rounds)], goal)
         links = drives(folder / "Inputs")
         if given.pictures:
             draw(db, links, given.pictures)

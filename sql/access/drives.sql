@@ -32,7 +32,8 @@ BEGIN
         SELECT s.*, coalesce(nullif(s.stax, 0)::double precision, ST_X(s.geom)) * scale.x AS x,
             coalesce(nullif(s.stay, 0)::double precision, ST_Y(s.geom)) * scale.y AS y,
             k.mm IS NULL OR k.centroid IS NOT NULL AS has_own_end
-        FROM net.stations(year, scenario) s LEFT JOIN jsonb_to_recordset(kinds) AS k (mm text, centroid text) ON k.mm = s.mm
+        FROM net.stations(year, scenario) s
+        LEFT JOIN jsonb_to_recordset(kinds) AS k (mm text, centroid text) ON k.mm = s.mm
     ), road AS MATERIALIZED (
         SELECT DISTINCT l.b FROM core.links(year, scenario) l
     ), zoned AS (
@@ -43,7 +44,8 @@ BEGIN
                 WHERE z.x IS NOT NULL AND EXISTS (SELECT FROM station WHERE coalesce(staz, 0) = 0))
         ) near ON near.place = s.n
     )
-    SELECT s.n, s.sname, s.mm, s.nct, upper(s.stause) IS NOT DISTINCT FROM 'Y', upper(s.stapark) IS NOT DISTINCT FROM 'Y',
+    SELECT s.n, s.sname, s.mm, s.nct, upper(s.stause) IS NOT DISTINCT FROM 'Y',
+        upper(s.stapark) IS NOT DISTINCT FROM 'Y',
         CASE WHEN upper(s.stapark) = 'Y' THEN nullif(s.stap, 0) END,
         CASE WHEN s.mm = 'B' THEN nullif(s.stan1, 0) ELSE coalesce(nullif(s.stat, 0), nullif(s.stan1, 0)) END, s.taz,
         -- A centroid that the network lacks gives way to the street that it would hang on.
@@ -137,7 +139,8 @@ CREATE FUNCTION net.lot_links(year integer, scenario text DEFAULT 'plan', period
             + (r.lots -> 'minutes_per_cent')::numeric * half.cents)
     FROM core.access_stations(year, scenario) s, rules r, LATERAL (
         -- Half the cost falls on the trip out, and half on the trip back.
-        SELECT greatest(1, trunc(CASE WHEN r.peak THEN s.peak_cost ELSE s.off_peak_cost END / 2))::integer) AS half (cents)
+        SELECT greatest(1, trunc(CASE WHEN r.peak THEN s.peak_cost ELSE s.off_peak_cost END / 2))::integer
+    ) AS half (cents)
     WHERE s.in_use AND s.lot IS NOT NULL AND s.stop IS NOT NULL
     ORDER BY s.lot, s.stop, s.n
 $$;

@@ -1,6 +1,7 @@
 -- What keeps zones and stations from the access that their coder would expect.
 
-CREATE FUNCTION core.walkshed_faults(year integer, scenario text) RETURNS SETOF text LANGUAGE sql STABLE SET jit = off AS $$
+CREATE FUNCTION core.walkshed_faults(year integer, scenario text) RETURNS SETOF text
+LANGUAGE sql STABLE SET jit = off AS $$
     WITH zone AS MATERIALIZED (
         SELECT z.taz, z.x, z.basis FROM core.access_zones(year, scenario) z
     ), named (place, problem, fix, number, item) AS (

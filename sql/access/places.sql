@@ -37,7 +37,8 @@ BEGIN
         ST_Distance(ST_Point(0, middle)::geography, ST_Point(0.01, middle)::geography) / 16.09344,
         ST_Distance(ST_Point(0, middle)::geography, ST_Point(0, middle + 0.01)::geography) / 16.09344);
 END $$;
-COMMENT ON FUNCTION core.mile_scale IS 'The miles in a unit of x and of y. Degrees are measured at the median latitude.';
+COMMENT ON FUNCTION core.mile_scale IS
+    'The miles in a unit of x and of y. Degrees are measured at the median latitude.';
 
 -- Callers turn nested loops off for their own joins, and the functions that they call would inherit that.
 CREATE FUNCTION core.access_nodes(year integer, scenario text) RETURNS SETOF core.spot
@@ -99,7 +100,8 @@ BEGIN
             END AS area
         FROM zone z
     )
-    SELECT z.taz, z.x, z.y, CASE WHEN z.shape IS NOT NULL THEN 'shape' WHEN z.land > 0 THEN 'land area' ELSE 'spacing' END,
+    SELECT z.taz, z.x, z.y,
+        CASE WHEN z.shape IS NOT NULL THEN 'shape' WHEN z.land > 0 THEN 'land area' ELSE 'spacing' END,
         z.area, coalesce(z.shape, core.walk_circle(ST_Point(z.x, z.y), sqrt(z.area / pi())))
     FROM sized z ORDER BY z.taz;
 END $$;

@@ -2,7 +2,8 @@
 
 CREATE FUNCTION core.near_pairs(places core.spot[], targets core.spot[], reach double precision)
 RETURNS TABLE (place integer, target integer, miles double precision, square double precision)
-LANGUAGE plpgsql IMMUTABLE ROWS 50000 SET plan_cache_mode = force_custom_plan SET enable_nestloop = off SET jit = off AS $$
+LANGUAGE plpgsql IMMUTABLE ROWS 50000
+SET plan_cache_mode = force_custom_plan SET enable_nestloop = off SET jit = off AS $$
 BEGIN
     RETURN QUERY
     WITH around AS MATERIALIZED (
@@ -32,8 +33,10 @@ BEGIN
         SELECT z.taz, z.shape FROM core.access_zones(year, scenario) z
     ), square AS MATERIALIZED (
         SELECT z.taz, col, line FROM zone z,
-            generate_series(floor(ST_XMin(z.shape) / reach)::bigint - 1, floor(ST_XMax(z.shape) / reach)::bigint + 1) col,
-            generate_series(floor(ST_YMin(z.shape) / reach)::bigint - 1, floor(ST_YMax(z.shape) / reach)::bigint + 1) line
+            generate_series(floor(ST_XMin(z.shape) / reach)::bigint - 1,
+                floor(ST_XMax(z.shape) / reach)::bigint + 1) col,
+            generate_series(floor(ST_YMin(z.shape) / reach)::bigint - 1,
+                floor(ST_YMax(z.shape) / reach)::bigint + 1) line
     ), near AS (
         SELECT q.taz, ST_Collect(ST_Point(s.x, s.y)) AS stops
         FROM (SELECT DISTINCT x, y FROM core.access_stops(year, scenario) WHERE any_period OR period = peak) s

@@ -102,5 +102,5 @@ def test_an_imported_folders_tables_overrule_the_profile(valley, tmp_path, caplo
 
     (tmp_path / "XTRAWALK.DBF").write_bytes(dbf(AD=["+", "x"], AD_A=[1, 1], AD_B=[20000, 20004]))
     netdb.import_cube(valley, tmp_path, 2030)
-    with pytest.raises(netdb.NetdbError, match='XTRAWALK.DBF record 2: AD is "x", not [+] or -'):
+    with pytest.raises(netdb.NetdbError, match=r'XTRAWALK\.DBF record 2: AD is "x", not [+] or -'):
         links(valley, 2030)

@@ -54,7 +54,8 @@ class Region:
         (folder / "MODE1AM.TB").write_text(f'LINE NAME="A", ONEWAY=Y, MODE=1, FREQ[1]=10, RUNTIME=9, N={nodes}\n')
         netdb.import_lines(db, [folder / "MODE1AM.TB"], 2025)
         rows = [
-            f"{mm},{nct},Y,{'Y' * lot},{0 if mm == 'B' else stop},{stop},{stap},{staz},{self.at[stop][0]},{self.at[stop][1]}\n"
+            f"{mm},{nct},Y,{'Y' * lot},{0 if mm == 'B' else stop},{stop},{stap},{staz},"
+            f"{self.at[stop][0]},{self.at[stop][1]}\n"
             for mm, nct, lot, stop, stap, staz in self.stations
         ]
         (folder / "s.csv").write_text("MM,NCT,STAUSE,STAPARK,STAT,STAN1,STAP,STAZ,STAX,STAY\n" + "".join(rows))

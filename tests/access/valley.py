@@ -12,6 +12,7 @@ Only 8003 has a lot.
 
 import json
 import tempfile
+from itertools import pairwise
 from pathlib import Path
 
 import netdb
@@ -44,7 +45,7 @@ def load(db):
     miles = sorted(EAST.values())
     nodes = {z: feet(x, 0.5) for z, x in EAST.items()} | {20000 + x: feet(x, 0) for x in miles}
     roads = [(z, 20000 + x, 0.5, 0, 7, "") for z, x in EAST.items()]
-    roads += [(20000 + a, 20000 + b, b - a, 2, 2, "") for a, b in zip(miles, miles[1:], strict=False)]
+    roads += [(20000 + a, 20000 + b, b - a, 2, 2, "") for a, b in pairwise(miles)]
     stations = {8001: (0, "Centre", 9), 8002: (2, "Midway", 0), 8003: (4, "Terminus", 1)}
     files = {
         "zones.csv": "TAZ,AREA_TYPE,JURCODE\n" + "".join(f"{z},3,{jur}\n" for z, jur in JURS.items()),
