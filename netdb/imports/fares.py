@@ -22,7 +22,7 @@ from netdb.readers.text import decode, read_bytes
 NAMES = {
     "tariff": r"tariff\.txt",
     "zones": r"tazfrzn\.asc|fare_zone\.asc|mf2x\w+\.a2",
-    "bus": r"busfar(am|op)\.asc|bus_fare\.asc|tar\w+\.mtx",
+    "bus": r"busfar(am|op)\.asc|bus_fare\.asc|tar\d\w*\.mtx",
     "discounts": r"mfare1_sta_disc\.asc",
     "turns": r"trnpen\.dat",
     "districts": r"areadef\d*\.prn",

@@ -73,7 +73,8 @@ LANGUAGE sql STABLE AS $$
         ('{fixed-v1}', 'bus', CASE WHEN EXISTS (SELECT FROM stored WHERE part = 'peak') THEN 'peak' ELSE 'off-peak' END,
             'bus_fare.asc')
     ), named AS (
-        SELECT CASE WHEN lower(s.name) = lower(u.file) THEN s.name ELSE u.file END AS file, u.kind, s.whole
+        SELECT CASE WHEN lower(s.name) = lower(u.file) AND $1 NOT LIKE 'fixed%' THEN s.name ELSE u.file END AS file,
+            u.kind, s.whole
         FROM usual u LEFT JOIN stored s USING (kind, part)
         -- The model's fare scripts need all of their files, so with fare zones the others are written too.
         WHERE $1 = ANY (u.formats) AND (s.name IS NOT NULL OR u.kind IN ('tariff', 'discounts', 'turns')

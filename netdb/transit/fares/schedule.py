@@ -137,7 +137,8 @@ def _rail_fares(db: Database, period: str, stations: Rows) -> Floats:
 
 def warn_of_missing_fare_zones(db: Database, zones: NDArray[np.int64]) -> None:
     (lacking,) = db.rows(
-        """SELECT ARRAY(SELECT taz FROM unnest(%s::bigint[]) AS taz, core.zones z WHERE taz <= coalesce(z.last_internal, taz)
+        """SELECT ARRAY(SELECT taz FROM unnest(%s::bigint[]) AS taz, core.zones z
+                WHERE taz <= coalesce(z.last_internal, taz)
                 EXCEPT SELECT taz FROM net.fare_zones(net.year(), net.scenario()) ORDER BY 1) AS zones,
             ARRAY(SELECT n FROM net.fare_stations(net.year(), net.scenario()) WHERE zone1 IS NULL) AS stations,
             ARRAY(SELECT core.fare_zone_faults(net.year(), net.scenario())) AS faults""",

@@ -75,7 +75,7 @@ def zone_fares(
             for skim in found:
                 schedule, name = schedules[str(skim.attributes["period"])], f"{skim.path.stem}{SUFFIX}.omx"
                 tallies = _fill(tables, skim, schedule, no_path, threads or available_cores())
-                attributes = skim.attributes | network | {"deflator": schedule.deflator}
+                attributes: dict[str, Any] = {**skim.attributes, **network, "deflator": schedule.deflator}
                 write_omx(Path(drafts, name), zones, tables, attributes, threads)
                 rows.append(_summary(name, tallies))
             folder.mkdir(parents=True, exist_ok=True)
@@ -180,7 +180,8 @@ def _summary(name: str, tallies: list[_Tally]) -> dict[str, Any]:
     paths, unpriced = sum(tally.paths for tally in tallies), sum(tally.unpriced for tally in tallies)
     if example := next((tally.first_unpriced for tally in tallies if tally.first_unpriced), None):
         log.warning(
-            "%s: for want of a fare zone, a bus fare or a track, paths have NaN as their fare: %s, first from zone %s to %s.",
+            "%s: paths that lack a fare zone, a bus fare or a track have the fare NaN (%s in all). "
+            "The first is from zone %s to zone %s.",
             name,
             f"{unpriced:,}",
             *example,
