@@ -58,10 +58,11 @@ CREATE FUNCTION core.bus_fare_text(f store.fare_file, file text) RETURNS text[] 
 $$;
 COMMENT ON FUNCTION core.bus_fare_text IS 'The rows of a bus fare matrix, in the layout that it was not imported in.';
 
-CREATE FUNCTION core.fare_file_names(format text) RETURNS TABLE (file text, kind text, layout text, stored store.fare_file)
-LANGUAGE sql STABLE AS $$
-    WITH stored AS MATERIALIZED (SELECT f AS whole, f.kind, f.part, f.name FROM core.fare_files(net.year(), net.scenario()) f),
-    usual (formats, kind, part, file) AS (VALUES
+CREATE FUNCTION core.fare_file_names(format text)
+RETURNS TABLE (file text, kind text, layout text, stored store.fare_file) LANGUAGE sql STABLE AS $$
+    WITH stored AS MATERIALIZED (
+        SELECT f AS whole, f.kind, f.part, f.name FROM core.fare_files(net.year(), net.scenario()) f
+    ), usual (formats, kind, part, file) AS (VALUES
         ('{trnbuild,pt}'::text[], 'tariff', '', 'tariff.txt'),
         ('{trnbuild,pt}', 'zones', '', 'tazfrzn.asc'),
         ('{trnbuild,pt}', 'discounts', '', 'mfare1_Sta_Disc.ASC'),
@@ -83,7 +84,8 @@ LANGUAGE sql STABLE AS $$
         UNION ALL
         SELECT CASE WHEN s.kind <> 'districts' OR s.name ~* '^areadef\d*\.prn$' THEN s.name
             ELSE concat('areadef', (SELECT last FROM core.zones), '.prn') END, s.kind, s.whole
-        FROM stored s WHERE s.kind = 'districts' AND $1 IN ('trnbuild', 'pt') OR s.kind IN ('systems', 'matrix') AND $1 = 'pt'
+        FROM stored s
+        WHERE s.kind = 'districts' AND $1 IN ('trnbuild', 'pt') OR s.kind IN ('systems', 'matrix') AND $1 = 'pt'
     )
     SELECT n.file, n.kind, CASE WHEN $1 LIKE 'fixed%' THEN 'fixed' ELSE 'cube' END, n.whole FROM named n
     -- A folder's file that was only kept outranks what was imported before it.
@@ -120,13 +122,15 @@ CREATE FUNCTION core.fare_file_losses(format text) RETURNS TABLE (file text, mes
         AND greatest(r.origin_override, r.destination_override, r.special) > 0
     GROUP BY w.file, w.layout
     UNION ALL
-    SELECT w.file, format('%s has 0 for the %s pairs of fare zones that %s gave no fare.', w.file, gaps, (w.stored).name)
+    SELECT w.file, format('%s has 0 for the %s pairs of fare zones that %s gave no fare.',
+        w.file, gaps, (w.stored).name)
     FROM written w, LATERAL (
         SELECT (max(greatest(origin, destination)) ^ 2)::integer - count(*)
         FROM jsonb_to_recordset((w.stored).facts -> 'rows') AS r (origin integer, destination integer)) AS c (gaps)
     WHERE w.kind = 'bus' AND w.layout = 'cube' AND gaps > 0
     UNION ALL
-    SELECT 'bus_fare.asc', 'bus_fare.asc has the peak''s fares. Version 1 has no place for the off-peak''s, which differ.'
+    SELECT 'bus_fare.asc',
+        'bus_fare.asc has the peak''s fares. Version 1 has no place for the off-peak''s, which differ.'
     FROM core.fare_files(net.year(), net.scenario()) f WHERE f.kind = 'bus' AND $1 = 'fixed-v1'
     HAVING count(DISTINCT f.facts) > 1
 $$;
@@ -136,7 +140,8 @@ CREATE FUNCTION core.unread_fare_files() RETURNS SETOF text LANGUAGE sql STABLE 
     SELECT DISTINCT k.name
     FROM unnest('{trnbuild,pt}'::text[]) AS format, core.latest_folder(format) m
     JOIN store.kept_file k ON k.import_id = m.id
-    WHERE lower(k.name) IN ('tariff.txt', 'tazfrzn.asc', 'busfaram.asc', 'busfarop.asc', 'mfare1_sta_disc.asc', 'trnpen.dat')
+    WHERE lower(k.name)
+            IN ('tariff.txt', 'tazfrzn.asc', 'busfaram.asc', 'busfarop.asc', 'mfare1_sta_disc.asc', 'trnpen.dat')
         AND lower(k.name) NOT IN (SELECT lower(n.file) FROM core.fare_file_names(format) n)
 $$;
 COMMENT ON FUNCTION core.unread_fare_files IS 'The files that an export would write, though fares do not go by them.';

@@ -28,7 +28,8 @@ BEGIN
     RETURN trim_scale(least(t.cap,
         fare - over + CASE WHEN 2 * over < step THEN 0 WHEN 2 * over > 3 * step THEN 2 * step ELSE step END));
 END $$;
-COMMENT ON FUNCTION core.tiered_fare IS 'The sum of the tiers that a trip reaches, rounded to the step and then capped.';
+COMMENT ON FUNCTION core.tiered_fare IS
+    'The sum of the tiers that a trip reaches, rounded to the step and then capped.';
 
 CREATE FUNCTION net.rail_fare(miles numeric, period text, year integer, scenario text DEFAULT 'plan') RETURNS numeric
 LANGUAGE plpgsql STABLE AS $$
@@ -60,7 +61,8 @@ DECLARE
 BEGIN
     RETURN QUERY
     WITH listed AS MATERIALIZED (SELECT * FROM net.transit_nodes($1, $2)), station AS MATERIALIZED (
-        SELECT d.n, CASE WHEN first IS NULL THEN d.n WHEN d.n BETWEEN first AND last THEN d.n - first + 1 END AS number,
+        SELECT d.n,
+            CASE WHEN first IS NULL THEN d.n WHEN d.n BETWEEN first AND last THEN d.n - first + 1 END AS number,
             x.label, coalesce(core.point(x.x, x.y, core.srid()), d.geom) AS geom
         FROM core.nodes($1, $2) d LEFT JOIN listed x USING (n)
         WHERE d.n = ANY (stops || ARRAY(SELECT n FROM listed WHERE n BETWEEN first AND last))
@@ -138,7 +140,8 @@ DECLARE
 BEGIN
     WITH track AS MATERIALIZED (
         -- Rounded, so that two ways of the same time tie, and the shorter wins.
-        SELECT row_number() OVER (ORDER BY a, b, minutes, miles)::integer AS id, a, b, miles, round(minutes, 9) AS minutes
+        SELECT row_number() OVER (ORDER BY a, b, minutes, miles)::integer AS id, a, b, miles,
+            round(minutes, 9) AS minutes
         FROM core.fare_tracks($1, $2)
     ), turn AS MATERIALIZED (
         SELECT t.id, u.id AS onto, coalesce(p.minutes, 0) + u.minutes AS minutes

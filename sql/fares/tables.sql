@@ -73,7 +73,8 @@ LANGUAGE sql STABLE AS $$
             AS t (increments numeric[], rates numeric[], miles numeric[], cap numeric)
     WHERE tariff IS NOT NULL
 $$;
-COMMENT ON FUNCTION net.tariff IS 'The three tiers of the peak and the off-peak rail fare, in cents and composite miles.';
+COMMENT ON FUNCTION net.tariff IS
+    'The three tiers of the peak and the off-peak rail fare, in cents and composite miles.';
 
 CREATE FUNCTION net.rail_bus_discounts(year integer, scenario text DEFAULT 'plan')
 RETURNS TABLE (jurisdiction integer, cents numeric) LANGUAGE sql STABLE AS $$
@@ -101,7 +102,8 @@ CREATE FUNCTION net.fare_zones(year integer, scenario text DEFAULT 'plan') RETUR
         nullif(r.destination_override, 0), nullif(r.special, 0)
     FROM core.fare_zone_rows($1, $2) r WHERE r.zone1 > 0 ORDER BY r.taz
 $$;
-COMMENT ON FUNCTION net.fare_zones IS 'The zones that have a bus fare zone. One that has no second has its first twice.';
+COMMENT ON FUNCTION net.fare_zones IS
+    'The zones that have a bus fare zone. One that has no second has its first twice.';
 
 CREATE FUNCTION net.bus_fares(year integer, scenario text DEFAULT 'plan')
 RETURNS TABLE (fare_time text, origin integer, destination integer, cents numeric) LANGUAGE sql STABLE AS $$
@@ -116,7 +118,8 @@ RETURNS TABLE (a integer, b integer, c integer, penalty_set integer, minutes num
     SELECT * FROM jsonb_to_recordset(core.fare_rows('turns', $1, $2))
         AS r (a integer, b integer, c integer, penalty_set integer, minutes numeric)
 $$;
-COMMENT ON FUNCTION net.rail_turns IS 'The turn penalties of the paths that rail fares go by. Below 0 is a prohibition.';
+COMMENT ON FUNCTION net.rail_turns IS
+    'The turn penalties of the paths that rail fares go by. Below 0 is a prohibition.';
 
 CREATE FUNCTION net.mode_choice_districts(year integer, scenario text DEFAULT 'plan')
 RETURNS TABLE (taz integer, district integer) LANGUAGE sql STABLE AS $$
