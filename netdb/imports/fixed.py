@@ -12,7 +12,7 @@ from psycopg.sql import SQL, Identifier
 from netdb.database import Database
 from netdb.errors import NetdbError, some
 from netdb.imports.columns import Matched, json_rows, need_column, whole_numbers
-from netdb.imports.fares import store_folder_fares
+from netdb.imports.fares import kind_named, store_folder_fares
 from netdb.imports.fixed_rail import rail_links, rail_nodes
 from netdb.imports.highway import store_network
 from netdb.imports.lines import stage_line_files
@@ -95,7 +95,8 @@ def import_fixed(
         if stations:  # after the rail nodes, which they name
             faults = store_stations(db, stations, year).faults
             done = replace(done, stations=len(stations), faults=done.faults + faults)
-        fares = store_folder_fares(db, files.unread, year, encoding, "The file is left out.")
+        fares = [path for path in files.unread if kind_named(path.name) in ("zones", "bus")]
+        fares = store_folder_fares(db, fares, year, encoding, "The file is left out.")
     if others := [path.name for path in files.unread if path.name != "manifest.json" and path not in fares]:
         log.warning("%s", f"These files were not read: {some(others, 20)}.")
     return done
