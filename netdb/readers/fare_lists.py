@@ -54,4 +54,6 @@ def read_listing(kind: str, name: str, text: str) -> FareFile:
         }
         once(seen, listing.subject.format(**row), place)
         rows.append(row)
+    if not text.strip():
+        notes.append(f"{name} is empty, so from its year on it lists nothing.")
     return FareFile({"rows": rows}, notes=notes)

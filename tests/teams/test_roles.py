@@ -111,6 +111,7 @@ def test_coders_and_viewers_cannot_write_the_tables(team):
 
 
 def admin_deeds(team, folder):
+    (folder / "BUSFARAM.ASC").write_text("1 200\n")
     (folder / "MODE1AM.TB").write_text(town.LINES["MODE1AM.TB"].replace("=10", "=12"))
     (folder / "zones.csv").write_text("TAZ,AREA_TYPE\n1,1\n2,2\n3,3\n")
     (folder / "own.toml").write_text('extends = "cog"\n[links]\nsnap_feet = 80\n')
@@ -119,6 +120,7 @@ def admin_deeds(team, folder):
         lambda db: netdb.import_tables(db, *files, 2035),
         lambda db: netdb.import_lines(db, [folder / "MODE1AM.TB"], 2035),
         lambda db: netdb.import_zones(db, folder / "zones.csv", 2025),
+        lambda db: netdb.import_fares(db, folder / "BUSFARAM.ASC", 2025),
         lambda db: netdb.set_profile(db, folder / "own.toml"),
         lambda db: netdb.set_short_name(db, "street", "NAME"),
         lambda db: netdb.reserve_nodes(db, "consultant", 58000, 58099),

@@ -32,35 +32,44 @@ class Schedule:
     external: NDArray[np.bool_]
     bus: Floats  # [origin's group, destination's group]
     rail: Floats  # [first station, last station]
-    to_station: Floats  # [origin's group, first station]
-    from_station: Floats  # [destination's group, last station]
-    half_discount: Floats
+    to_station: Floats  # [origin, first station], less half the discount
+    from_station: Floats  # [destination, last station], likewise
     beyond_walk: Floats
     origin_override: Floats
     destination_override: Floats
     deflator: float
 
     def by_bus(self, origins: Indexes, destinations: Indexes) -> dict[str, Floats]:
-        fare = self.bus[self.group[origins], self.group[destinations]]
+        fare = _cells(self.bus, self.group[origins], self.group[destinations])
         return {"total": self._deflated(fare), "bus": fare}
 
     def by_rail(
         self, origins: Indexes, destinations: Indexes, board: Indexes, alight: Indexes, mixed: NDArray[np.bool_]
     ) -> dict[str, Floats]:
         """A `mixed` trip also rides another mode, and pays at both ends whichever it rides at."""
-        rail = self.rail[board, alight]
-        access = np.where(mixed, self.to_station[self.group[origins], board] - self.half_discount[origins], 0)
-        egress = np.where(
-            mixed, self.from_station[self.group[destinations], alight] - self.half_discount[destinations], 0
-        )
-        total = rail + access * self.beyond_walk[origins] + egress * self.beyond_walk[destinations]
-        for override in (self.origin_override[origins], self.destination_override[destinations]):
-            total = np.where(override > 0, override, total)
+        rail = _cells(self.rail, board, alight)
+        access, egress, total = np.zeros_like(rail), np.zeros_like(rail), rail.copy()
+        if mixed.any():
+            for fare, table, zones, stations in (
+                (access, self.to_station, origins, board),
+                (egress, self.from_station, destinations, alight),
+            ):
+                np.copyto(fare, _cells(table, zones, stations), where=mixed)
+                total += fare * self.beyond_walk[zones]
+        for overrides, zones in ((self.origin_override, origins), (self.destination_override, destinations)):
+            if overrides.any():
+                override = overrides[zones]
+                np.copyto(total, override, where=override > 0)
         return {"total": self._deflated(total), "rail": rail, "access": access, "egress": egress}
 
     def _deflated(self, cents: Floats) -> Floats:
         # Halves go away from zero, also those that binary fractions leave a hair short.
         return np.trunc(cents * self.deflator + np.copysign(0.5 + 1e-9, cents)) + 0.0
+
+
+def _cells(table: Floats, rows: Indexes, columns: Indexes) -> Floats:
+    """As table[rows, columns], which takes twice as long."""
+    return table.ravel()[rows * table.shape[1] + columns]
 
 
 def load_schedule(db: Database, period: str, zones: NDArray[np.int64], shares: dict[int, float]) -> Schedule:
@@ -92,17 +101,17 @@ def load_schedule(db: Database, period: str, zones: NDArray[np.int64], shares: d
 
     def at_station(table: Floats) -> Floats:
         """Each of a zone's two fare zones takes the cheaper of the station's two."""
-        return np.asarray(table[groups][:, :, ends].min(axis=3).mean(axis=1))
+        by_group = table[groups][:, :, ends].min(axis=3).mean(axis=1)
+        return np.ascontiguousarray(by_group[group.ravel()] - column("discount")[:, None] / 2)
 
     return Schedule(
         stations=np.array([row["n"] for row in stations], np.int64),
         group=group.ravel(),
         external=zones > (last_internal or zones.max()),
-        bus=fares[groups].mean(axis=1)[:, groups].mean(axis=2),
+        bus=np.ascontiguousarray(fares[groups].mean(axis=1)[:, groups].mean(axis=2)),
         rail=_rail_fares(db, period, stations),
         to_station=at_station(fares),
         from_station=at_station(fares.T),
-        half_discount=column("discount") / 2,
         beyond_walk=1 - np.array([shares.get(zone, 0.0) for zone in zones.tolist()]),
         origin_override=column("origin_override"),
         destination_override=column("destination_override"),

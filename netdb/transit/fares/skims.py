@@ -28,6 +28,8 @@ from netdb.transit.fares.schedule import (
 from netdb.transit.fares.skim_files import MATRICES, SKIM_AGAIN, SUFFIX, MatrixRows, SkimFile, find_skims, opened
 from netdb.writers.omx import Matrix, write_omx
 
+BATCH = 2**14  # cells, few enough for their working arrays to stay in the processor's cache
+
 log = logging.getLogger("netdb")
 
 
@@ -146,13 +148,14 @@ def _fill_rows(
     if paying.any():
         board, alight = source["board_station"].read(start), source["alight_station"].read(start)
         on_rail = (board != 0) | (alight != 0)
-        by_bus, by_rail = np.flatnonzero(paying & ~on_rail), np.flatnonzero(paying & on_rail)
-        put(by_bus, schedule.by_bus(*ends(by_bus)))
-        if len(by_rail):
-            other_modes = source["in_vehicle"].read(start)[by_rail] - source["fare_rail"].read(start)[by_rail]
-            trips = ends(by_rail)
-            first, last = (_stations(skim, schedule, nodes[by_rail], *trips) for nodes in (board, alight))
-            put(by_rail, schedule.by_rail(*trips, first, last, other_modes >= LEAST_MINUTES))
+        for cells in _batches(paying & ~on_rail):
+            put(cells, schedule.by_bus(*ends(cells)))
+        if on_rail.any():
+            riding, riding_rail = source["in_vehicle"].read(start), source["fare_rail"].read(start)
+            for cells in _batches(paying & on_rail):
+                trips = ends(cells)
+                first, last = (_stations(skim, schedule, nodes[cells], *trips) for nodes in (board, alight))
+                put(cells, schedule.by_rail(*trips, first, last, riding[cells] - riding_rail[cells] >= LEAST_MINUTES))
     totals = block["total"][reached]
     unknown = np.isnan(totals)
     example = None
@@ -160,6 +163,11 @@ def _fill_rows(
         origin, destination = divmod(int(np.flatnonzero(reached)[unknown.argmax()]), size)
         example = int(skim.zones[start + origin]), int(skim.zones[destination])
     return _Tally(len(totals), int(unknown.sum()), float(totals.sum(dtype=np.float64, where=~unknown)), example)
+
+
+def _batches(chosen: NDArray[np.bool_]) -> list[Indexes]:
+    cells = np.flatnonzero(chosen)
+    return [cells[first : first + BATCH] for first in range(0, len(cells), BATCH)]
 
 
 def _stations(
