@@ -118,7 +118,8 @@ def test_the_fixed_width_models_name_fare_zones_by_two_digits(region, db, bring,
         "   2   3   21008100910101011101210131014"
     )
     assert "TAZFRZN.ASC has no place for the overrides of zones 1234." in written.warnings
-    assert "off-peak's, which differ" in " ".join(netdb.export(region, "fixed-v1", tmp_path / "v1", 2030).warnings)
+    written = netdb.export(region, "fixed-v1", tmp_path / "v1", 2030, only=["link.asc", "node.asc", "*fare*.asc"])
+    assert "off-peak's, which differ" in " ".join(written.warnings)
 
     netdb.import_fixed(db, "fixed-v1", tmp_path / "v1", 2030)
     assert [row[:4] for row in table(db, "fare_zones", 2030)] == [(1, 7, 8, 3), (1234, 15, 15, 1)]

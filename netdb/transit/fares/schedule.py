@@ -69,7 +69,7 @@ class Schedule:
 
 def _cells(table: Floats, rows: Indexes, columns: Indexes) -> Floats:
     """As table[rows, columns], which takes twice as long."""
-    return table.ravel()[rows * table.shape[1] + columns]
+    return np.asarray(table.ravel()[rows * table.shape[1] + columns])
 
 
 def load_schedule(db: Database, period: str, zones: NDArray[np.int64], shares: dict[int, float]) -> Schedule:

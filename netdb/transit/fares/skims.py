@@ -133,8 +133,8 @@ def _fill_rows(
     rows = slice(start, start + len(reached) // size)
     block = {name: table[rows].reshape(-1) for name, table in tables.items()}
     blank = np.where(reached, np.float32(0), np.float32(no_path))
-    for cells in block.values():
-        cells[:] = blank
+    for part in block.values():
+        part[:] = blank
 
     def ends(cells: Indexes) -> tuple[Indexes, Indexes]:
         origins = cells // size
