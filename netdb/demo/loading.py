@@ -12,8 +12,8 @@ from psycopg.types.json import Jsonb
 
 from netdb.database import Database
 from netdb.demo import land
-from netdb.demo.fares import write_fare_files
 from netdb.demo.access import fit_access, zone_shapes
+from netdb.demo.fares import write_fare_files
 from netdb.demo.projects import PROJECTS
 from netdb.demo.roads import Region, region
 from netdb.demo.transit import LOTS, line_files, station_file
