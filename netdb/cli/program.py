@@ -1,13 +1,17 @@
 """Runs the command line: gathers the commands, and turns a refusal into a message and an exit code."""
 
+import atexit
+import gc
 import logging
 import re
 import shlex
 import sys
+from copy import copy
 from importlib import import_module
 from typing import Annotated, NoReturn
 
 import typer
+from typer.models import CommandInfo
 
 from netdb.cli import commands
 from netdb.cli.groups import app
@@ -75,13 +79,16 @@ def _options(
 
 
 def main(arguments: list[str] | None = None) -> NoReturn:
-    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments is None:
+        arguments = sys.argv[1:]
+        atexit.register(gc.freeze)  # Python's last search for garbage takes a sixth of a short command's time
     handler, log = logging.StreamHandler(sys.stderr), logging.getLogger("netdb")
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     commands.typed.set(shlex.join(["netdb", *_without_database(arguments)]))
     try:
-        app(_arranged(arguments), prog_name="netdb")
+        arranged = _arranged(arguments)
+        _narrowed(app, arranged)(arranged, prog_name="netdb")
     except NetdbError as error:
         print(error, file=sys.stderr)
     except SystemExit as ending:
@@ -92,6 +99,26 @@ def main(arguments: list[str] | None = None) -> NoReturn:
         log.removeHandler(handler)
         log.setLevel(logging.NOTSET)
     sys.exit(1)
+
+
+def _narrowed(group: typer.Typer, words: list[str]) -> typer.Typer:
+    """The group with only the command that the words name, or whole if they name none.
+
+    Typer builds the options of every command that it holds, which takes longer than most commands do.
+    """
+    leaves = [info for info in group.registered_commands if [_name_of(info)] == words[:1]]
+    groups = [copy(info) for info in group.registered_groups if [info.name] == words[:1]]
+    if not leaves and not groups:
+        return group
+    for info in groups:
+        info.typer_instance = info.typer_instance and _narrowed(info.typer_instance, words[1:])
+    narrowed = copy(group)
+    narrowed.registered_commands, narrowed.registered_groups = leaves, groups
+    return narrowed
+
+
+def _name_of(command: CommandInfo) -> str | None:
+    return command.name or getattr(command.callback, "__name__", None)
 
 
 def _arranged(arguments: list[str]) -> list[str]:
