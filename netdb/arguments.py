@@ -1,11 +1,14 @@
-"""Python callers' arguments, in the forms that SQL takes."""
+"""Callers' arguments, in the forms that SQL takes."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from numbers import Integral, Real
 from os import PathLike
 from typing import Any
+
+from netdb.errors import NetdbError
 
 
 def several(items: Iterable[Any] | PathLike[str] | None) -> list[Any]:
@@ -13,6 +16,14 @@ def several(items: Iterable[Any] | PathLike[str] | None) -> list[Any]:
     if items is None:
         return []
     return [items] if isinstance(items, str | PathLike) else [plain(item) for item in items]
+
+
+def link_ends(text: str) -> tuple[int, int]:
+    """The nodes of a link that is written as A-B."""
+    match = re.fullmatch(r"(\d{1,10})[-, ](\d{1,10})", text.strip())
+    if not match:
+        raise NetdbError(f'"{text}" is not a link.', 'Give its nodes, as in "20001-20002".')
+    return int(match[1]), int(match[2])
 
 
 def plain(value: Any) -> Any:

@@ -70,7 +70,7 @@ def read_network(db: Database, year: int | None, scenario: str | None, period: s
     """All of it comes from one snapshot, which ends before the solver starts."""
     with db.snapshot(year, scenario):
         (chosen,) = db.rows(
-            """SELECT net.year() AS year, net.scenario() AS scenario, p.name AS period, p.lanes,
+            """SELECT net.year() AS year, net.scenario() AS scenario, p.name AS period, p.lanes, p."limit",
                 z.last, z.first_thru_node, core.profile('assignment') AS rules, (SELECT max(id) FROM store.edit) AS edit
             FROM core.period_of(net.scenario(), %s) p, core.zones z""",
             [period],
@@ -93,7 +93,7 @@ def read_network(db: Database, year: int | None, scenario: str | None, period: s
             "SELECT n, from_link, to_link, minutes FROM net.turns(%(year)s::integer, %(scenario)s, %(period)s)", chosen
         )
         priced = db.value("SELECT EXISTS (SELECT FROM net.toll_groups(%(year)s::integer, %(scenario)s))", chosen)
-        notes = _notes(db, chosen)
+        notes = _notes(db, chosen) + _unknown_limits(db, chosen)
     numbers, ones = {curve["name"]: number for number, curve in enumerate(curves)}, [1.0] * len(classes)
     return Network(
         year=chosen["year"],
@@ -133,6 +133,27 @@ def _notes(db: Database, chosen: Row) -> list[str]:
         f"Links with no {name.upper()} ({count:,}) take the profile's, {rules[name]}."
         for name, count in lacking.items()
         if count
+    ]
+
+
+def _unknown_limits(db: Database, chosen: Row) -> list[str]:
+    """0 and 1 are the usual codes of a link with no limit. Any other that bars no class may be a slip."""
+    if not chosen["limit"]:
+        return []
+    codes = db.rows(
+        """SELECT code, array_agg(format('%%s-%%s', l.a, l.b) ORDER BY l.a, l.b) AS links
+        FROM core.link_access(%(year)s::integer, %(scenario)s, %(period)s) l,
+            btrim(l.vals ->> lower(%(limit)s)) AS code
+        WHERE NOT l.connector AND l.open_to <> '{}' AND code <> '' AND (core.as_number(to_jsonb(code)) = ANY (
+            '{0,1}'::integer[] || ARRAY(SELECT unnest(barred_limits) FROM core.vehicle_classes(%(scenario)s, NULL))
+        )) IS NOT TRUE
+        GROUP BY code ORDER BY code""",
+        chosen,
+    )
+    return [
+        f"{chosen['limit'].upper()} {row['code']} is in no class's barred_limits, "
+        f"so these links are open to all: {some(row['links'])}."
+        for row in codes
     ]
 
 

@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from netdb.arguments import link_ends
 from netdb.errors import NetdbError
 
 
@@ -63,10 +64,10 @@ def values(words: Sequence[str] | None) -> dict[str, str | None]:
 
 
 def link_pair(word: str) -> tuple[int, int]:
-    match = re.fullmatch(r"(\d+)[-, ](\d+)", word.strip())
-    if not match:
-        raise typer.BadParameter(f'"{word}" is not a link, such as 20001-20002.')
-    return int(match[1]), int(match[2])
+    try:
+        return link_ends(word)
+    except NetdbError as error:
+        raise typer.BadParameter(f"{error.problem} {error.fix}") from None
 
 
 def pairs(words: Sequence[str] | None, example: str) -> dict[str, str]:

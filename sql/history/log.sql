@@ -71,6 +71,17 @@ WHERE r.table_name NOT IN ('revived', 'gtfs_coding')
         AND core.differences(r.before, r.after) ? 'stops' IS NOT TRUE);
 COMMENT ON VIEW core.described_row IS 'Changes of projects, scenarios and plain tables, in a coder''s terms.';
 
+CREATE FUNCTION core.toll_summary(action text, changes bigint[]) RETURNS text LANGUAGE sql STABLE AS $$
+    WITH done AS (SELECT * FROM store.toll_change c WHERE c.id = ANY (changes))
+    SELECT format('%s toll group%s %s', toll_summary.action, CASE WHEN count(DISTINCT tollgrp) > 1 THEN 's' END,
+            core.listing(array_agg(DISTINCT tollgrp ORDER BY tollgrp)::text[], 8))
+        || CASE WHEN toll_summary.action = 'set' THEN format(' (%s)', core.listing(ARRAY(
+            SELECT coalesce(d.period || ' factors', key) FROM done d, jsonb_object_keys(d.vals) AS key
+            GROUP BY 1 ORDER BY bool_or(d.period IS NOT NULL), 1), 8)) ELSE '' END
+    FROM done
+$$;
+COMMENT ON FUNCTION core.toll_summary IS 'Several changes of toll groups, for the log: which groups, and what was set.';
+
 CREATE VIEW net.log AS
 SELECT e.id AS edit, e.at, e.author,
     ARRAY(SELECT f.label FROM core.phase f
@@ -82,7 +93,9 @@ SELECT e.id AS edit, e.at, e.author,
         (SELECT 'import ' || core.listing(array_agg(m.source ORDER BY m.id), 1) FROM store.import m
             WHERE m.edit_id = e.id),
         core.listing(ARRAY(
-            SELECT CASE WHEN count(DISTINCT object) > 2 THEN format('%s %s %ss', action, count(DISTINCT object), kind)
+            SELECT CASE WHEN count(DISTINCT object) > 2 AND kind = 'toll group'
+                    THEN core.toll_summary(action, array_agg(id))
+                WHEN count(DISTINCT object) > 2 THEN format('%s %s %ss', action, count(DISTINCT object), kind)
                 ELSE concat_ws(' ', action, kind, string_agg(DISTINCT object, ' and ')) END
             FROM (
                 SELECT 0 AS part, r.id, r.kind, r.action, r.object FROM core.described_row r WHERE r.edit_id = e.id

@@ -63,6 +63,16 @@ def test_limit_codes_and_lanes_go_by_period_year_and_scenario(town):
     assert on_main(2029) == on_main(2030, period="PM") == on_main(2030, scenario="no-build") == (10, 4)
 
 
+def test_a_limit_code_that_the_profile_does_not_know_is_noted(town):
+    edit(town, "UPDATE net.link SET amlimit = 22, pmlimit = 1, oplimit = 4 WHERE (a, b) = (20001, 20002) OR a = 1")
+
+    def noted(period):
+        return [note for note in netdb.assign(town, trips("1,2,10"), 2025, period=period).notes if "LIMIT" in note]
+
+    assert noted("AM") == ["AMLIMIT 22 is in no class's barred_limits, so these links are open to all: 20001-20002."]
+    assert noted("PM") == noted("OP") == []
+
+
 def test_a_toll_turns_away_the_class_that_minds_it_most(town):
     # Going round costs 3.7 minutes more. Two dollars are worth 5 minutes to a lone driver, and 2 to a full car.
     edit(town, "UPDATE net.link SET toll = 200 WHERE a = 20002 AND b = 20003")

@@ -144,6 +144,15 @@ def test_groups_follow_projects_scenarios_releases_and_undo(tolled, cli, tmp_pat
     assert [rates(tolled, *network).get(4) for network in ((2039,), (2040,), (2040, "plan@r"))] == [5, None, 6]
 
 
+def test_the_log_names_the_groups_of_an_edit_and_what_it_set(tolled):
+    start(tolled, "p", 2035)
+    with tolled.edit():
+        for group in (3, 2):
+            netdb.set_toll_group(tolled, group, {"dstfac": 7, "pm_sov": 2})
+
+    assert netdb.log(tolled)[0]["what"] == "set toll groups 2, 3 (dstfac, PM factors)"
+
+
 def test_years_import_in_any_order_and_projects_lie_on_top(tolled, file):
     start(tolled, "p", 2035)
     netdb.set_toll_group(tolled, 1, {"dstfac": 7})

@@ -10,6 +10,7 @@ from typing import Annotated
 
 from pydantic import ConfigDict, Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
 
+from netdb.arguments import link_ends
 from netdb.database import Database, in_release
 from netdb.errors import NetdbError, some
 from netdb.profiles.section import Section
@@ -61,7 +62,7 @@ def read_job(path: Path) -> Job:
 def plan_tasks(db: Database, job: Job, path: Path, message: str | None, reuse: bool) -> list[Task]:
     """The runs, network by network. It changes nothing."""
     with _key(path, "select_links"):
-        links = [_link(text) for text in job.select_links]
+        links = [link_ends(text) for text in job.select_links]
     if job.select_matrices and not links:
         raise NetdbError(f"{path.name}: select_matrices: no link is selected.", 'Add select_links = ["A-B"].')
     if job.from_run is not None:
@@ -105,13 +106,6 @@ def _key(path: Path, key: str) -> Iterator[None]:
 def _refuse_repeats(items: list[str] | list[int]) -> None:
     if twice := [item for index, item in enumerate(items) if item in items[:index]]:
         raise NetdbError(f"{twice[0]} is listed twice.", "List each once.")
-
-
-def _link(text: str) -> tuple[int, int]:
-    match = re.fullmatch(r"\s*(\d{1,10})-(\d{1,10})\s*", text)
-    if not match:
-        raise NetdbError(f'"{text}" is not a link.', 'Give its nodes, as in "20001-20002".')
-    return int(match[1]), int(match[2])
 
 
 def _scenario(db: Database, name: str, release: str | None) -> str:

@@ -2,6 +2,7 @@
 
 import logging
 
+from netdb.assignment.footprint import matrix_bytes, route_bytes, trip_bytes
 from netdb.database import Database
 from netdb.machine import GB
 from netdb.runs.batch.tasks import Task
@@ -25,14 +26,16 @@ def count_workers(asked: int | None, runs: int, cores: int, run_bytes: float, fr
 
 
 def bytes_of_run(db: Database, tasks: list[Task]) -> float:
-    """For each class and zone, a row of trips and a tree over the nodes. The latest network stands for all."""
+    """Every class is taken to have trips from every zone. The latest network stands for all."""
     last = max(tasks, key=lambda task: task.year)
     (size,) = db.rows(
         """SELECT count(DISTINCT l.a) AS nodes, count(DISTINCT l.a) FILTER (WHERE l.a <= z.last) AS zones,
-            (SELECT count(*) FROM core.vehicle_classes(%(scenario)s, %(period)s)) AS classes
+            count(*) AS links, (SELECT count(*) FROM core.vehicle_classes(%(scenario)s, %(period)s)) AS classes
         FROM core.links(%(year)s::integer, %(scenario)s) l, core.zones_of(%(scenario)s) z""",
         vars(last),
     )
     zones = size["zones"] or size["nodes"] / 5  # only the trip table may know them
-    per_zone = (20 if "skims" in last.files else 8) * zones + 3 * size["nodes"]
-    return float(INTERPRETER + size["classes"] * zones * per_zone)
+    classes, selected = size["classes"], len(last.options["select_links"]) if "select_matrices" in last.files else 0
+    routes = route_bytes(classes * zones, size["nodes"], size["links"])
+    matrices = matrix_bytes(classes, zones, "skims" in last.files, selected)
+    return INTERPRETER + trip_bytes(classes, zones) + routes + matrices
