@@ -5,8 +5,10 @@
 
 import os
 import re
+import shlex
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -49,10 +51,27 @@ def name_of(page):
     return str(page.relative_to(ROOT))
 
 
+@pytest.fixture(scope="session")
+def forking():
+    """A folder whose netdb program starts at once."""
+    with tempfile.TemporaryDirectory() as folder:  # pytest's own may be too long a path for a socket
+        address, program = f"{folder}/socket", Path(folder, "netdb")
+        client = shlex.join([sys.executable, "-IS", str(ROOT / "tests" / "forking" / "client.py"), address])
+        program.write_text(f'#!/bin/sh\nexec {client} "$@"\n')
+        program.chmod(0o755)
+        command = [sys.executable, "-m", "tests.forking.server", address]
+        with subprocess.Popen(command, cwd=ROOT, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE) as server:
+            assert server.stdout.readline()
+            yield folder
+            server.terminate()
+
+
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=name_of)
-def test_the_examples_run_on_the_demo_region(new_db, page, tmp_path):
+def test_the_examples_run_on_the_demo_region(new_db, forking, page, tmp_path):
     db = new_db(fill=demo.load)
-    environment = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    folders = [str(Path(sys.executable).parent), os.environ["PATH"]]
+    # The README's commands run by the installed program itself.
+    environment = {**os.environ, "PATH": os.pathsep.join(folders if page == PAGES[0] else [forking, *folders])}
 
     def run(*command):
         ran = subprocess.run(
