@@ -1,11 +1,12 @@
 """Every test gets a real database of its own, copied from a template on the embedded server."""
 
+import gc
 import itertools
 import os
 import shlex
+import shutil
 import signal
 import tempfile
-from contextlib import suppress
 from dataclasses import dataclass
 from json import loads
 from pathlib import Path
@@ -17,6 +18,7 @@ from psycopg import sql
 import netdb
 from netdb.cli import main
 from netdb.database.address import open_embedded_server
+from netdb.machine import free_memory
 from netdb.server import cluster
 from tests import town as drawn
 
@@ -24,11 +26,33 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell starts a background job with Ctrl-C ignored
 
+# Nothing here need survive a crash.
+SETTINGS = {
+    "fsync": "off",
+    "full_page_writes": "off",
+    "synchronous_commit": "off",
+    "autovacuum": "off",
+    "wal_level": "minimal",
+    "max_wal_senders": "0",
+    "wal_init_zero": "off",
+}
+
+
+def folder_in_memory():
+    """None where there is none with room, as in most containers."""
+    roomy = os.access("/dev/shm", os.W_OK) and shutil.disk_usage("/dev/shm").free > 6e9
+    return "/dev/shm" if roomy and (free_memory() or 0) > 10e9 else None
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each search for garbage goes through every library again
+
 
 class Databases:
     def __init__(self):
         self.names = (f"test_{os.getpid()}_{number}" for number in itertools.count())
         self.templates = {}
+        self.server = open_embedded_server()
 
     def template(self, key, build):
         if key not in self.templates:
@@ -47,37 +71,42 @@ class Databases:
 
     def copy(self, template, name=None):
         name = name or next(self.names)
-        with open_embedded_server() as server:
-            server.execute(
-                sql.SQL("CREATE DATABASE {} TEMPLATE {} STRATEGY file_copy").format(
-                    *map(sql.Identifier, (name, template))
-                )
-            )
+        self.execute("CREATE DATABASE {} TEMPLATE {} STRATEGY file_copy", name, template)
         return name
+
+    def drop(self, name):
+        self.execute("DROP DATABASE IF EXISTS {} WITH (FORCE)", name)  # the test may have dropped it
+
+    def execute(self, statement, *names):
+        self.server.execute(sql.SQL(statement).format(*map(sql.Identifier, names)))
 
 
 @pytest.fixture(scope="session", autouse=True)
 def server():
     """A server of the tests' own, which leaves the user's databases alone and need not survive a crash."""
     programs = cluster.program("postgres").parent
-    with tempfile.TemporaryDirectory(prefix="netdb-tests-") as home, pytest.MonkeyPatch.context() as patch:
+    with (
+        tempfile.TemporaryDirectory(prefix="netdb-tests-", dir=folder_in_memory()) as home,
+        pytest.MonkeyPatch.context() as patch,
+    ):
         Path(home).chmod(0o755)  # under root, the server runs as nobody
         patch.setenv("NETDB_HOME", home)
         patch.setenv("NETDB_POSTGRES", str(programs))
         patch.delenv("NETDB_DB", raising=False)
         patch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)  # or each command that a test runs compiles netdb anew
         with open_embedded_server() as connection:
-            connection.execute("ALTER SYSTEM SET fsync = off")
-            connection.execute("ALTER SYSTEM SET full_page_writes = off")
-            connection.execute("ALTER SYSTEM SET autovacuum = off")
-            connection.execute("SELECT pg_reload_conf()")
+            for name, value in SETTINGS.items():
+                connection.execute(f"ALTER SYSTEM SET {name} = '{value}'")
+        netdb.stop_server()  # some settings need a new start
         yield
         netdb.stop_server()
 
 
 @pytest.fixture(scope="session")
 def databases(server):
-    return Databases()
+    made = Databases()
+    with made.server:
+        yield made
 
 
 @pytest.fixture
@@ -94,8 +123,7 @@ def new_db(databases, monkeypatch):
     yield make
     for db in opened:
         db.close()
-        with suppress(netdb.NetdbError):  # the test may have dropped it
-            netdb.drop_database(db.address.name)
+        databases.drop(db.address.name)
 
 
 @pytest.fixture
