@@ -21,11 +21,13 @@ from netdb.database.address import open_embedded_server
 from netdb.machine import free_memory
 from netdb.server import cluster
 from tests import town as drawn
+from tests.shared_data import needs_data
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell starts a background job with Ctrl-C ignored
 
+SOLVING = ("assignment", "runs", "solver", "toll_setting")
 # Nothing here need survive a crash.
 SETTINGS = {
     "fsync": "off",
@@ -42,6 +44,17 @@ def folder_in_memory():
     """None where there is none with room, as in most containers."""
     roomy = os.access("/dev/shm", os.W_OK) and shutil.disk_usage("/dev/shm").free > 6e9
     return "/dev/shm" if roomy and (free_memory() or 0) > 10e9 else None
+
+
+def pytest_collection_modifyitems(items):
+    """A worker takes tests that lie together, so only one compiles the solver and imports each real network."""
+
+    def turn(item):
+        if item.path.parent.name in SOLVING:
+            return 0
+        return 1 if needs_data.mark in item.iter_markers() else 2
+
+    items.sort(key=turn)
 
 
 def pytest_collection_finish():

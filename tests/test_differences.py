@@ -6,7 +6,8 @@ import pytest
 from pyogrio.raw import read
 
 import netdb
-from tests.shared_data import DATA, needs_data
+from tests import real_networks
+from tests.shared_data import needs_data
 from tests.town import X, Y, start
 
 
@@ -75,11 +76,7 @@ def test_csv_and_geopackage_have_the_same_rows(plan, cli, tmp_path):
 @needs_data
 @pytest.mark.parametrize("years", [(2012, 2040), (2040, 2012)])
 def test_roanoke_differs_as_its_files_do(new_db, years):
-    db = new_db("generic", "EPSG:4326")
-    for year in years:
-        folder = DATA / "roanoke" / str(year)
-        netdb.import_tables(db, folder / "link.csv", folder / "node.csv", year)
-        netdb.import_lines(db, [folder / "TROUTE.LIN"], year, replace=True)
+    db = real_networks.roanoke(new_db, years)
     rows = netdb.diff(db, 2012, 2040)
 
     # The counts of shared/data/README.md.

@@ -9,6 +9,7 @@ from dbfread import DBF
 from scipy.spatial import KDTree
 
 import netdb
+from tests import real_networks
 from tests.shared_data import DATA, needs_data
 
 pytestmark = needs_data
@@ -45,14 +46,11 @@ ADMITTED = {
 }
 
 
-def load(db):
-    netdb.import_cube(db, FOLDER / "highway", 2025)
-    netdb.import_zones(db, FOLDER / "zone_area_types.csv", 2025)
-
-
 @pytest.fixture
 def washington(new_db):
-    return new_db(fill=load)
+    db = real_networks.washington(new_db)
+    netdb.import_zones(db, FOLDER / "zone_area_types.csv", 2025)
+    return db
 
 
 def test_every_link_has_the_values_that_cog_s_rules_give(washington):

@@ -2,7 +2,8 @@ import pytest
 
 import netdb
 from netdb import NetdbError
-from tests.shared_data import DATA, needs_data
+from tests import real_networks
+from tests.shared_data import needs_data
 from tests.town import X, Y, start
 
 
@@ -56,8 +57,8 @@ def test_a_reserved_block_is_drawn_only_by_name(town):
 
 
 @needs_data
-def test_the_district_has_fifteen_numbers_left_and_then_overflows(db, caplog):
-    netdb.import_cube(db, DATA / "washington" / "highway", 2025)
+def test_the_district_has_fifteen_numbers_left_and_then_overflows(new_db, caplog):
+    db = real_networks.washington(new_db)
     start(db, "p", 2030)
     (link,) = db.rows("SELECT a, b FROM net.link WHERE jur = 0 AND ftype = 2 ORDER BY a, b LIMIT 1")
     drawn = [netdb.split_link(db, link["a"], link["b"], step / 20) for step in range(1, 17)]

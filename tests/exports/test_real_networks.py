@@ -8,6 +8,7 @@ from dbfread import DBF
 import netdb
 from netdb import NetdbError
 from netdb.readers.lines import read_line_file
+from tests import real_networks
 from tests.exports.reading import code, columns, contents, csv_rows, dbf_fields, dbf_links, fixed_links
 from tests.shared_data import DATA, needs_data
 
@@ -47,9 +48,8 @@ def assert_same_lines(source, out):
     return len(lines)
 
 
-def test_washington_comes_out_value_for_value_and_projects_show_in_their_years(db, tmp_path):
-    source = DATA / "washington/highway"
-    netdb.import_cube(db, source, 2025)
+def test_washington_comes_out_value_for_value_and_projects_show_in_their_years(new_db, tmp_path):
+    db, source = real_networks.washington(new_db), DATA / "washington/highway"
     for name in ("trnbuild", "fixed-v21"):
         netdb.export(db, name, tmp_path / "before" / name, 2025)
 
@@ -91,8 +91,7 @@ def test_roanoke_comes_out_equal_in_csv(new_db, tmp_path):
 
 
 def test_the_bay_area_comes_out_equal_in_csv_and_in_mode_files(new_db, tmp_path):
-    db, source = new_db("generic", "EPSG:26910"), DATA / "bay-area"
-    netdb.import_tables(db, source / "link.csv", source / "node.csv", 2015)
+    db, source = real_networks.bay_area(new_db), DATA / "bay-area"
     netdb.import_lines(db, [source / "transitLines.lin", source / "transitLines.link"], 2015)
     hashes = netdb.export(db, "csv", tmp_path / "csv").files
 

@@ -10,6 +10,7 @@ import socket
 import socketserver
 import sys
 import traceback
+from contextlib import suppress
 from importlib import import_module
 
 import numba
@@ -55,6 +56,8 @@ if __name__ == "__main__":
         for library in LIBRARIES:
             import_module(library)
         numba.njit(lambda: 0)()  # numba loads most of itself on first use
+        with suppress(SystemExit):
+            main(["--version"])  # so does typer
         gc.freeze()
-        print("ready", flush=True)
+        sys.stdout.flush()  # that line tells the tests to begin
         server.serve_forever()

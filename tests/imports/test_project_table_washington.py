@@ -9,14 +9,11 @@ import pytest
 from psycopg.types.json import Jsonb
 
 import netdb
+from tests import real_networks
 from tests.shared_data import DATA, needs_data
 
 pytestmark = needs_data
 WASHINGTON = DATA / "washington"
-
-
-def load(db):
-    netdb.import_cube(db, WASHINGTON / "highway", 2025)
 
 
 @pytest.fixture(scope="module")
@@ -25,7 +22,7 @@ def links():
 
 
 def test_every_row_of_the_real_table_is_accounted_for(new_db, links):
-    db, file = new_db(fill=load), WASHINGTON / "projects/conformity_inputs_2002.csv"
+    db, file = real_networks.washington(new_db), WASHINGTON / "projects/conformity_inputs_2002.csv"
     in_base = {row["PROJECTID"].lower() for row in links.values()} - {""}
     with file.open(newline="") as stream:
         ids = [row["Project ID"] for row in csv.DictReader(stream)]
@@ -39,7 +36,7 @@ def test_every_row_of_the_real_table_is_accounted_for(new_db, links):
 
 
 def test_300_made_up_projects_slip_and_change_scope(new_db, links, tmp_path):
-    db, draw = new_db(fill=load), random.Random(3)
+    db, draw = real_networks.washington(new_db), random.Random(3)
     db.value("SELECT net.add_column('link', 'RampFlag', 'text')")
     plain = {
         pair

@@ -7,6 +7,7 @@ import pytest
 
 import netdb
 from netdb.readers.lines import read_line_file
+from tests import real_networks
 from tests import town as drawn
 from tests.promises.session import assert_cache_is_fresh
 from tests.shared_data import DATA, needs_data
@@ -191,12 +192,7 @@ def assert_rows_equal(rows, path, key):
 @needs_data
 @pytest.mark.parametrize("years", [(2012, 2040), (2040, 2012)])
 def test_roanoke_in_either_order(new_db, years):
-    db = new_db("generic", "EPSG:4326")
-    for year in years:
-        folder = DATA / f"roanoke/{year}"
-        netdb.import_tables(db, folder / "link.csv", folder / "node.csv", year)
-        done = netdb.import_lines(db, [folder / "TROUTE.LIN"], year, replace=True)
-    assert done.faults == []
+    db = real_networks.roanoke(new_db, years)
     for year in years:
         folder = DATA / f"roanoke/{year}"
         assert_rows_equal(db.rows("SELECT * FROM net.links(%s) ORDER BY a, b", [year]), folder / "link.csv", "AB")

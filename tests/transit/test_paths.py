@@ -7,6 +7,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 import netdb
+from tests import real_networks
 from tests import town as drawn
 from tests.exports.reading import csv_rows
 from tests.shared_data import DATA, needs_data
@@ -74,8 +75,7 @@ def test_a_transit_only_link_serves_the_modes_that_it_lists(new_db, tmp_path):
 
 @needs_data
 def test_bay_area_paths_are_as_short_as_scipy_finds_without_the_1475_zones(new_db):
-    db, source = new_db("generic", "EPSG:26910"), DATA / "bay-area"
-    netdb.import_tables(db, source / "link.csv", source / "node.csv", 2015)
+    db, source = real_networks.bay_area(new_db), DATA / "bay-area"
     links = {(int(row["A"]), int(row["B"])): float(row["DISTANCE"]) for row in csv_rows(source / "link.csv")}
     links = {pair: miles for pair, miles in links.items() if min(pair) > 1475}
     graph = csr_array((list(links.values()), np.array(list(links), dtype=np.int32).T), shape=(50_000, 50_000))
