@@ -100,9 +100,7 @@ def compare_assignment(db: netdb.Database, work_folder: Path) -> None:
         began = perf_counter()
         ours = strategies.load(graph, {"walk": trips}, THREADS).boardings
         times.append(perf_counter() - began)
-    print(
-        f"{len(service.lines):,} lines, {len(as_edges(graph)['tail']):,} edges, {joined.sum():,} pairs with made-up trips"
-    )
+    print(f"{len(service.lines):,} lines, {len(as_edges(graph)['tail']):,} edges, {joined.sum():,} pairs with trips")
     report("Assignment, AequilibraE", [their_seconds])
     print(f"  {their_seconds / report('Assignment, netdb', times, their_seconds / 2):.1f} times as fast")
     apart = np.abs(costs - skim.amounts[0].T)[joined].max()
