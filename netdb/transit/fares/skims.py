@@ -28,6 +28,8 @@ from netdb.transit.fares.schedule import (
 from netdb.transit.fares.skim_files import MATRICES, SKIM_AGAIN, SUFFIX, MatrixRows, SkimFile, find_skims, opened
 from netdb.writers.omx import Matrix, write_omx
 
+BATCH = 2**14  # cells, few enough for their working arrays to stay in the processor's cache
+
 log = logging.getLogger("netdb")
 
 
@@ -75,7 +77,7 @@ def zone_fares(
             for skim in found:
                 schedule, name = schedules[str(skim.attributes["period"])], f"{skim.path.stem}{SUFFIX}.omx"
                 tallies = _fill(tables, skim, schedule, no_path, threads or available_cores())
-                attributes = skim.attributes | network | {"deflator": schedule.deflator}
+                attributes: dict[str, Any] = {**skim.attributes, **network, "deflator": schedule.deflator}
                 write_omx(Path(drafts, name), zones, tables, attributes, threads)
                 rows.append(_summary(name, tallies))
             folder.mkdir(parents=True, exist_ok=True)
@@ -131,8 +133,8 @@ def _fill_rows(
     rows = slice(start, start + len(reached) // size)
     block = {name: table[rows].reshape(-1) for name, table in tables.items()}
     blank = np.where(reached, np.float32(0), np.float32(no_path))
-    for cells in block.values():
-        cells[:] = blank
+    for part in block.values():
+        part[:] = blank
 
     def ends(cells: Indexes) -> tuple[Indexes, Indexes]:
         origins = cells // size
@@ -146,13 +148,14 @@ def _fill_rows(
     if paying.any():
         board, alight = source["board_station"].read(start), source["alight_station"].read(start)
         on_rail = (board != 0) | (alight != 0)
-        by_bus, by_rail = np.flatnonzero(paying & ~on_rail), np.flatnonzero(paying & on_rail)
-        put(by_bus, schedule.by_bus(*ends(by_bus)))
-        if len(by_rail):
-            other_modes = source["in_vehicle"].read(start)[by_rail] - source["fare_rail"].read(start)[by_rail]
-            trips = ends(by_rail)
-            first, last = (_stations(skim, schedule, nodes[by_rail], *trips) for nodes in (board, alight))
-            put(by_rail, schedule.by_rail(*trips, first, last, other_modes >= LEAST_MINUTES))
+        for cells in _batches(paying & ~on_rail):
+            put(cells, schedule.by_bus(*ends(cells)))
+        if on_rail.any():
+            riding, riding_rail = source["in_vehicle"].read(start), source["fare_rail"].read(start)
+            for cells in _batches(paying & on_rail):
+                trips = ends(cells)
+                first, last = (_stations(skim, schedule, nodes[cells], *trips) for nodes in (board, alight))
+                put(cells, schedule.by_rail(*trips, first, last, riding[cells] - riding_rail[cells] >= LEAST_MINUTES))
     totals = block["total"][reached]
     unknown = np.isnan(totals)
     example = None
@@ -160,6 +163,11 @@ def _fill_rows(
         origin, destination = divmod(int(np.flatnonzero(reached)[unknown.argmax()]), size)
         example = int(skim.zones[start + origin]), int(skim.zones[destination])
     return _Tally(len(totals), int(unknown.sum()), float(totals.sum(dtype=np.float64, where=~unknown)), example)
+
+
+def _batches(chosen: NDArray[np.bool_]) -> list[Indexes]:
+    cells = np.flatnonzero(chosen)
+    return [cells[first : first + BATCH] for first in range(0, len(cells), BATCH)]
 
 
 def _stations(
@@ -180,7 +188,8 @@ def _summary(name: str, tallies: list[_Tally]) -> dict[str, Any]:
     paths, unpriced = sum(tally.paths for tally in tallies), sum(tally.unpriced for tally in tallies)
     if example := next((tally.first_unpriced for tally in tallies if tally.first_unpriced), None):
         log.warning(
-            "%s: for want of a fare zone, a bus fare or a track, paths have NaN as their fare: %s, first from zone %s to %s.",
+            "%s: paths that lack a fare zone, a bus fare or a track have the fare NaN (%s in all). "
+            "The first is from zone %s to zone %s.",
             name,
             f"{unpriced:,}",
             *example,
