@@ -206,6 +206,15 @@ from .imports.project_table import import_projects as import_projects
 from .exchange.export import export_project as export_project
 from .exchange.importing import ImportedProject as ImportedProject, import_project as import_project
 
+# Findings
+
+# Reports
+
+# Maps
+
+# The web map
+from .viewer.serving import WebMap as WebMap, serve as serve
+
 # QGIS and the demo
 from .demo.run import Demo as Demo, DemoYear as DemoYear, run_demo as run_demo
 from .qgis.project_file import write_qgis_project as write_qgis_project

@@ -9,7 +9,18 @@ from netdb.database import Database, Row
 from netdb.errors import NetdbError, some
 from netdb.qgis.styles import facility_names
 
-DISTINCT = ("#c1272d", "#7b3294", "#e68a19", "#2b7bba", "#8c99a3", "#d98880", "#2e8b57", "#8c613c", "#17a2b8", "#b5a800")
+DISTINCT = (
+    "#c1272d",
+    "#7b3294",
+    "#e68a19",
+    "#2b7bba",
+    "#8c99a3",
+    "#d98880",
+    "#2e8b57",
+    "#8c613c",
+    "#17a2b8",
+    "#b5a800",
+)
 RISING = ("#9ecae1", "#4ea8b8", "#2c7fb8", "#5b3f9e", "#b1289b", "#d7191c")
 TRAFFIC = ("#3d9970", "#a6c24a", "#f2b134", "#e8642c", "#c1121f", "#6a040f")
 CHANGES = {"added": "#009e73", "changed": "#e69f00", "removed": "#cc3399"}  # told apart with any colour vision
@@ -103,7 +114,9 @@ def mode_classes(db: Database) -> dict[int, Class]:
     on_rails |= {row["mode"] for row in profile["gtfs"]["operators"] if set(row["route_types"] or [3]) <= {0, 1, 2}}
     rail, bus, names = cycle(RAIL), cycle(BUS), profile["lines"]["mode_names"]
     return {
-        mode: Class(names.get(str(mode), f"Mode {mode}"), next(rail if mode in on_rails else bus), int(mode in on_rails))
+        mode: Class(
+            names.get(str(mode), f"Mode {mode}"), next(rail if mode in on_rails else bus), int(mode in on_rails)
+        )
         for mode in modes
     }
 
@@ -136,7 +149,9 @@ def _ranges(name: str, title: str, numbers: list[float], links: list[int]) -> Le
         breaks = sorted(set(numbers))[: len(RISING)]
         classes = _ranged(breaks, RISING)
         exact = len(breaks) - (len(set(numbers)) > len(breaks))
-        classes[1 : exact + 1] = [Class(_figure(n), c.colour, c.order) for n, c in zip(breaks[:exact], classes[1:], strict=False)]
+        classes[1 : exact + 1] = [
+            Class(_figure(n), c.colour, c.order) for n, c in zip(breaks[:exact], classes[1:], strict=False)
+        ]
         return Legend(name, title, classes, breaks=breaks)
     # The lowest value is set aside, or a column that is mostly 0 would have one class.
     so_far = list(accumulate(links[1:]))

@@ -125,4 +125,6 @@ def _refuse(request: Request, error: Exception) -> Response:
         return _json(layers.as_json({"error": error.problem, "fix": error.fix}), status)
     status = getattr(error, "status_code", 400)
     problem = "The map is read-only." if status == 405 else "There is no such page."
-    return _json(layers.as_json({"error": problem, "fix": "GET / is the map, and /tiles/Z/X/Y.mvt?year=Y a tile."}), status)
+    return _json(
+        layers.as_json({"error": problem, "fix": "GET / is the map, and /tiles/Z/X/Y.mvt?year=Y a tile."}), status
+    )

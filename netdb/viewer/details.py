@@ -69,7 +69,14 @@ def node(db: Database, asked: Asked) -> Row:
         given,
     )
     values = _shown({"x": row["x"], "y": row["y"], **row["vals"]})
-    return {"id": given["n"], "title": row["title"], "open": row["open"], "values": values, **tied, "shapes": _shapes(found)}
+    return {
+        "id": given["n"],
+        "title": row["title"],
+        "open": row["open"],
+        "values": values,
+        **tied,
+        "shapes": _shapes(found),
+    }
 
 
 def line(db: Database, asked: Asked) -> Row:
@@ -143,13 +150,20 @@ def _history(db: Database, spans: Rows) -> Iterator[Row]:
         elif cuts := [str(b) for _, b in ends[:-1] if b not in [end for _, end in was]]:
             notes.append(f"split at node {', '.join(cuts)}")
         for piece in now if before else ():
-            old = next((old for old in reversed(before) if old["a"] == piece["a"]), None) or _holding(before, now, piece)
+            old = next((old for old in reversed(before) if old["a"] == piece["a"]), None) or _holding(
+                before, now, piece
+            )
             same = (old["a"], old["b"]) == (piece["a"], piece["b"])
             for name in (old["values"] | piece["values"]).keys() - (STAMPS if same else by_piece):
                 if old["values"].get(name) != piece["values"].get(name):
                     changes[name] = [_text(side["values"].get(name)) for side in (old, piece)]
         if notes or changes:
-            yield {"year": span["from_year"], "projects": span["projects"], "notes": notes, "changes": dict(sorted(changes.items()))}
+            yield {
+                "year": span["from_year"],
+                "projects": span["projects"],
+                "notes": notes,
+                "changes": dict(sorted(changes.items())),
+            }
         before = now
 
 
@@ -165,9 +179,18 @@ def _shown(values: Row) -> dict[str, str]:
 
 def _text(value: object) -> str:
     """Numbers are sent as text, which keeps their digits."""
-    return "none" if value is None else json.dumps(value, default=float) if isinstance(value, dict | list | bool) else str(value)
+    return (
+        "none"
+        if value is None
+        else json.dumps(value, default=float)
+        if isinstance(value, dict | list | bool)
+        else str(value)
+    )
 
 
 def _shapes(rows: list[Row]) -> Row:
     shapes = [json.loads(row["geometry"]) for row in rows if row["geometry"]]
-    return {"type": "FeatureCollection", "features": [{"type": "Feature", "geometry": shape, "properties": {}} for shape in shapes]}
+    return {
+        "type": "FeatureCollection",
+        "features": [{"type": "Feature", "geometry": shape, "properties": {}} for shape in shapes],
+    }

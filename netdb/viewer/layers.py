@@ -54,7 +54,9 @@ def changes(db: Database, asked: Asked) -> bytes:
 def transit(db: Database, asked: Asked) -> bytes:
     year, scenario = asked.network()
     given = [year, scenario, db.value("SELECT name FROM core.period_of(%s, %s)", [scenario, asked.text("period")])]
-    lines = db.rows("SELECT 'mode' AS kind, mode, core.geojson(geom) AS geometry FROM core.mode_shapes(%s, %s, %s)", given)
+    lines = db.rows(
+        "SELECT 'mode' AS kind, mode, core.geojson(geom) AS geometry FROM core.mode_shapes(%s, %s, %s)", given
+    )
     stops = db.rows(
         """SELECT CASE WHEN name IS NULL THEN 'stop' ELSE 'station' END AS kind, name,
             core.geojson(ST_Collect(geom)) AS geometry

@@ -62,7 +62,9 @@ def serve(
         raise NetdbError(f"The time limit cannot be {time_limit:g}.", "Give seconds, above 0 and up to a day.")
     if basemap == "osm":
         basemap, attribution = OSM[0], attribution or OSM[1]
-    if basemap and not (re.match(r"https?://[\w.:-]+/", basemap, re.ASCII) and all(f"{{{c}}}" in basemap for c in "zxy")):
+    if basemap and not (
+        re.match(r"https?://[\w.:-]+/", basemap, re.ASCII) and all(f"{{{c}}}" in basemap for c in "zxy")
+    ):
         raise NetdbError(f'"{basemap}" is no base map.', 'Give "osm", or an address like https://host/{z}/{x}/{y}.png.')
     with connect(db) as database:
         database.value("SELECT core.network(2999, 'plan')")
