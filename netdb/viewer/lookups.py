@@ -54,7 +54,7 @@ def projects(db: Database, asked: Asked) -> Rows:
 
 
 def search(db: Database, asked: Asked) -> Rows:
-    return db.call_rows("core.search", *asked.network(), asked.text("q"), MOST_MATCHES)
+    return db.call_rows("core.map_search", *asked.network(), asked.text("q"), MOST_MATCHES)
 
 
 def thing_at(db: Database, asked: Asked) -> Row | None:

@@ -58,7 +58,7 @@ RETURNS TABLE (from_year integer, to_year integer, projects text[], pieces jsonb
 $$;
 COMMENT ON FUNCTION core.link_years IS 'The pieces on a link''s stretch of road from year to year, with the projects that bring each state.';
 
-CREATE FUNCTION core.search(year integer, scenario text, words text, most integer)
+CREATE FUNCTION core.map_search(year integer, scenario text, words text, most integer)
 RETURNS TABLE (kind text, id text, label text) LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan AS $$
 DECLARE
     sought text := lower(trim(words));
@@ -91,4 +91,4 @@ BEGIN
     ) f
     ORDER BY sought NOT IN (lower(f.id), lower(coalesce(f.label, ''))), f.rank, length(f.id), f.id COLLATE "C" LIMIT most;
 END $$;
-COMMENT ON FUNCTION core.search IS 'The nodes, links, streets, stations, lines and projects that some words could mean.';
+COMMENT ON FUNCTION core.map_search IS 'The nodes, links, streets, stations, lines and projects that some words could mean.';
