@@ -211,6 +211,7 @@ from .exchange.importing import ImportedProject as ImportedProject, import_proje
 # Reports
 
 # Maps
+from .maps.pictures import draw_map as draw_map
 
 # The web map
 from .viewer.serving import WebMap as WebMap, serve as serve

@@ -1,0 +1,67 @@
+"""Finds room for labels, so that none covers another or leaves the frame."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from netdb.maps.layers import Labels
+from netdb.maps.page import Page, text_width
+from netdb.maps.shapes import Box, Floats, Shapes
+
+CELL = 2.0
+BACKING = {"boxstyle": "round,pad=0.12", "facecolor": "white", "edgecolor": "none", "alpha": 0.78}
+
+
+class Lettering:
+    def __init__(self, page: Page, frame: Box) -> None:
+        self.page, self.frame = page, frame
+        self.taken = np.zeros((frame.size // CELL + 1).astype(int), dtype=bool)
+
+    def write(self, labels: Labels, shapes: Shapes) -> None:
+        offsets, lengths = np.broadcast_to(labels.offset, len(shapes)), shapes.lengths
+        written = set()
+        for index in np.flatnonzero(shapes.touching(self.frame)).tolist():
+            words, offset = labels.texts[index], float(offsets[index])
+            size = np.array([text_width(words, labels.size), labels.size])
+            if not size[0] or (labels.once and words in written):
+                continue
+            if len(shapes[index]) == 1:
+                spots = _beside(shapes[index][0], size, offset)
+            elif lengths[index] > size[0] * (0.2 if labels.once else 1) + 4:
+                spots = _along(shapes[index], size, offset)
+            else:
+                continue
+            for middle, angle in spots:
+                if self._claim(middle, angle, size + 3):
+                    style = {"ha": "center", "va": "center_baseline", "rotation": math.degrees(angle), "bbox": BACKING}
+                    self.page.write(middle[0], middle[1], words, labels.size, labels.colour, **style)
+                    written.add(words)
+                    break
+
+    def _claim(self, middle: Floats, angle: float, size: Floats) -> bool:
+        along, across = (np.linspace(-side / 2, side / 2, int(side / CELL * 1.5) + 2) for side in size)
+        spread = (along[:, None] + 1j * across).ravel() * np.exp(1j * angle)
+        xy = np.column_stack([spread.real, spread.imag]) + middle - self.frame[:2]
+        if (xy < 0).any() or (xy > self.frame.size).any():
+            return False
+        cells = tuple((xy // CELL).astype(int).T)
+        if self.taken[cells].any():
+            return False
+        self.taken[cells] = True
+        return True
+
+
+def _beside(point: Floats, size: Floats, offset: float) -> Iterator[tuple[Floats, float]]:
+    for side in ((1, 0.8), (-1, 0.8), (1, -0.8), (-1, -0.8)) if offset else ((0, 0),):
+        yield point + (size / 2 + offset * 0.8) * side, 0.0
+
+
+def _along(line: Floats, size: Floats, offset: float) -> Iterator[tuple[Floats, float]]:
+    reach = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(line, axis=0).T))])
+    for share in (0.5, 0.3, 0.7):
+        marks = share * reach[-1] + np.array([-0.5, 0, 0.5]) * size[0]
+        start, middle, end = np.column_stack([np.interp(marks, reach, axis) for axis in line.T])
+        angle = math.atan2(end[1] - start[1], end[0] - start[0])
+        right = np.array([math.sin(angle), -math.cos(angle)]) * (offset + size[1] / 2 + 1 if offset else 0)
+        yield middle + right, (angle + 1.5) % math.pi - 1.5  # never upside down, and upright words read upwards
