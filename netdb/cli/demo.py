@@ -15,12 +15,14 @@ import netdb
 from netdb.cli import groups
 from netdb.cli.options import Format, Style
 from netdb.cli.output import Summary, show, table
+from netdb.cli.serve import keep_serving
 
 
 @groups.app.command()
 def demo(
     out: Annotated[Path, typer.Option(help="The folder for the exports and trip tables.")] = Path("netdb-demo"),
     style: Format = Style.table,
+    serve: Annotated[bool, typer.Option("--serve", help="End by opening the map in a browser.")] = False,
     db: Annotated[
         str | None, typer.Option(metavar="NAME|URL", help='A new or empty database [default: NETDB_DB, or "demo"].')
     ] = None,
@@ -36,6 +38,7 @@ def demo(
         done = netdb.run_demo(db, out, progress=bar)
     first, last = done.years
     steps = _next_steps(last, _database_option(db))
+    web_map = f"netdb serve --open{_database_option(db)}"  # it runs until it is stopped, so it is no step of "next"
     changes = ", ".join(f"{what} {count:,}" for what, count in sorted(done.changes.items()))
     words = [
         f'Alder City is a made-up region, now in database "{done.database}".\n',
@@ -44,8 +47,11 @@ def demo(
         f"The Cube files are in {first.folder} and {last.folder}, and the trip tables are beside them.",
         "\nTry next:",
         *(f"  # {purpose}\n  {command}" for purpose, command in steps.items()),
+        f"\nOr see every year, project and run on a map, in your browser:\n  {web_map}",
     ]
-    show(Summary("\n".join(words), {**asdict(done), "next": list(steps.values())}), style)
+    show(Summary("\n".join(words), {**asdict(done), "next": list(steps.values()), "map": web_map}), style)
+    if serve:
+        keep_serving(netdb.serve(db or os.environ.get("NETDB_DB") or "demo"), browser=True)
 
 
 def _comparison(done: "netdb.Demo") -> str:

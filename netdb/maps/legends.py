@@ -87,7 +87,8 @@ def run_legend(db: Database, run: int, measure: str = "volume") -> Legend:
         raise NetdbError(f'A run has no measure "{measure}".', f"Give one of {some(list(MEASURES))}.")
     (stored,) = db.call_rows("core.stored_run", run)
     (loaded,) = db.rows(
-        """SELECT percentile_disc(0.99) WITHIN GROUP (ORDER BY volume) AS high, percentile_disc('{.1,.25,.5,.75,.9}'::float8[])
+        """SELECT percentile_disc(0.99) WITHIN GROUP (ORDER BY volume) AS high,
+            percentile_disc('{.1,.25,.5,.75,.9}'::float8[])
             WITHIN GROUP (ORDER BY core.run_measure('speed', volume, minutes, capacity, distance)) AS speeds
         FROM store.run_link WHERE run_id = %s AND volume > 0""",
         [stored["id"]],

@@ -52,7 +52,8 @@ def node(db: Database, asked: Asked) -> Row:
     year, scenario = asked.network()
     given = {"year": year, "scenario": scenario, "n": asked.whole("id")}
     found = db.rows(
-        """SELECT d.x, d.y, core.as_shown(d.vals) AS vals, d.vals ->> '@station.sname' AS title, core.geojson(d.geom) AS geometry,
+        """SELECT d.x, d.y, core.as_shown(d.vals) AS vals, d.vals ->> '@station.sname' AS title,
+            core.geojson(d.geom) AS geometry,
             EXISTS (SELECT FROM core.nodes(%(year)s::integer, %(scenario)s) k WHERE k.n = d.n) AS open
         FROM cache.node d LEFT JOIN core.spans('node', %(year)s::integer, %(scenario)s) s USING (version)
         WHERE d.n = %(n)s ORDER BY s.version NULLS LAST LIMIT 1""",
@@ -127,7 +128,8 @@ def _lines_on(db: Database, given: Row) -> list[str]:
         db.value(
             """SELECT ARRAY(SELECT DISTINCT l.name FROM core.lines(%(year)s::integer, %(scenario)s) l
             WHERE l.nodes && ARRAY[%(a)s::integer, -%(a)s::integer] AND l.vals -> 'headway' IS DISTINCT FROM '0'
-                AND EXISTS (SELECT FROM unnest(l.nodes, l.nodes[2:]) AS h (a, b) WHERE (abs(h.a), abs(h.b)) = (%(a)s, %(b)s)
+                AND EXISTS (SELECT FROM unnest(l.nodes, l.nodes[2:]) AS h (a, b)
+                    WHERE (abs(h.a), abs(h.b)) = (%(a)s, %(b)s)
                     OR l.vals @> '{"oneway": false}' AND (abs(h.b), abs(h.a)) = (%(a)s, %(b)s))
             ORDER BY 1)""",
             given,

@@ -42,6 +42,7 @@ def test_a_second_run_keeps_the_users_edits_even_after_an_upgrade(new_db, cli, t
     ran = cli("demo")
     assert "The edits are kept" in ran.err
     assert "netdb project list\n" in ran.out  # NETDB_DB names the database already
+    assert ran.out.endswith("netdb serve --open\n")
     assert edits(db) == before
     assert '"mine"' in (tmp_path / "netdb-demo" / "2045" / "manifest.json").read_text()
 
