@@ -25,7 +25,7 @@ def fill(db):
     with db.edit():
         town.start(db, "mill", 2030, title=TITLE)
         netdb.set_link(db, 20002, 20003, {"amlane": 3})
-        netdb.retire_link(db, 20003, 20006, both_ways=True)
+        netdb.retire_link(db, 20003, 20006, both=True)
         netdb.add_link(db, 20001, 20005, {"ftype": 3, "amlane": 1})
     with db.edit():
         town.start(db, "bus", 2035)
