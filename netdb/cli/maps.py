@@ -51,7 +51,7 @@ def map_(
     title: Annotated[str | None, typer.Option(help="The title, in place of netdb's.")] = None,
     label: Annotated[str | None, typer.Option(metavar="COLUMN", help="Write this column along the links.")] = None,
     nodes: Annotated[bool, typer.Option("--nodes", help="Draw the nodes, with their numbers.")] = False,
-    connectors: Annotated[bool, typer.Option("--connectors", help="Draw the zones' connectors too.")] = False,
+    connectors: Annotated[bool, typer.Option("--connectors", help="Draw the centroid connectors too.")] = False,
     size: Annotated[str, typer.Option(metavar="W[xH]", help="The page, in inches. A width alone will do.")] = "7.5",
     dpi: Annotated[int, typer.Option(help="A PNG's dots to the inch.")] = 200,
 ) -> Result:

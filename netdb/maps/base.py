@@ -15,8 +15,10 @@ from netdb.maps.shapes import Floats, Shapes
 from netdb.maps.sheet import WIDTH, Sheet
 
 GREY, LAND, BORDER, NAMES = "#c4cad0", "#f8f7f2", "#d5d0c1", "#55606b"
-CLOSE = 0.75
-"""From this pen on, there is room for details."""
+CLOSE, VERY_CLOSE = 0.75, 1.05
+"""From these pens on, there is room for stops, and for words along the streets."""
+CONNECTOR = "(SELECT core.centroid_ranges(%(year)s::integer, %(scenario)s)) @> ANY (ARRAY[a, b]::bigint[])"
+"""True in SQL of a link a-b that ends at a zone, or at a station's centroid."""
 
 log = logging.getLogger("netdb")
 
@@ -47,7 +49,8 @@ class Road:
 class BaseMap:
     """`sheet` has the land, and the roads in grey. Unless the view has a place, it shows `subject`, or everything.
 
-    With a `legend`, the roads are sorted into its classes and left for the caller to draw.
+    With a `legend`, the roads are sorted into its classes and left for the caller to draw. `lanes` is the column
+    that gives their weights, if not the first period's.
     """
 
     def __init__(
@@ -61,9 +64,10 @@ class BaseMap:
         subject: Sequence[Floats] = (),
         margin: float = 0.06,
         legend: Legend | None = None,
+        lanes: str | None = None,
     ) -> None:
         self.view = view = view or View()
-        self.links = _roads(db, year, scenario, legend, view.label)
+        self.links = _roads(db, year, scenario, legend, view.label, lanes)
         """Every highway link that has a place."""
         self.roads = [road for road in self.links if road.weight or view.connectors] or self.links
         shapes = [road.shape for road in self.roads]
@@ -77,7 +81,7 @@ class BaseMap:
         if found:
             box = found.box
         elif subject:
-            box = surroundings(db, subject, margin, least_feet=5280)
+            box = surroundings(db, subject, margin, least_feet=(8000, 5500))
         else:
             box = surroundings(db, shapes)
         unit = feet_per_unit(db, box.middle[1])
@@ -91,7 +95,7 @@ class BaseMap:
             for weight in sorted({road.weight for road in self.roads}):
                 alike = [road.shape for road in self.roads if road.weight == weight]
                 sheet.layers.append(Lines(alike, colour=GREY, width=self.pen * (0.45 + 0.3 * weight), order=-1))
-        if view.label or self.pen >= CLOSE:
+        if view.label or self.pen >= VERY_CLOSE:
             sheet.layers.append(self._road_labels())
         if view.nodes:
             sheet.layers += _nodes(db, year, scenario, self.pen)
@@ -109,7 +113,7 @@ class BaseMap:
         box = self.sheet.box
         named.sort(key=lambda road: abs(np.abs((road.shape.mean(axis=0) - box.middle) / box.size).max() - 0.36))
         shapes, texts = [road.shape for road in named], [road.label or "" for road in named]
-        return Labels(shapes, texts=texts, colour=NAMES, size=6, offset=2.5 * self.pen, once=True, order=-2)
+        return Labels(shapes, texts=texts, colour=NAMES, size=6, offset=2.5 * self.pen, once=True, shy=True, order=-2)
 
 
 def network_name(year: int, scenario: str) -> str:
@@ -127,18 +131,20 @@ def in_legend(legend: Legend | None) -> Mapping[str, object]:
     return asdict(legend or Legend("", "", []))
 
 
-def _roads(db: Database, year: int, scenario: str, legend: Legend | None, label: str | None) -> list[Road]:
+def _roads(
+    db: Database, year: int, scenario: str, legend: Legend | None, label: str | None, lanes: str | None
+) -> list[Road]:
     if label is not None and not db.value(
         "SELECT true FROM store.attribute WHERE (kind, name) = ('link', %s)", [label.lower()]
     ):
         raise NetdbError(f'Links have no column "{label}".', f"They have {some(link_columns(db), 40)}.")
     rows = db.rows(
         f"""SELECT a, b, ST_AsBinary(geom, 'NDR') AS wkb, core.class_of(vals -> %(name)s::text, {AS_SQL}) AS class,
-            core.lane_weight(a, b, vals -> (SELECT core.lanes_column()),
-                (SELECT first_thru_node FROM core.zones_of(%(scenario)s))) AS weight,
+            CASE WHEN {CONNECTOR} THEN 0 ELSE core.lane_weight(
+                a, b, vals -> (SELECT coalesce(%(lanes)s::text, core.lanes_column())), 0) END AS weight,
             vals ->> (SELECT lower(coalesce(%(label)s::text, core.profile('links', 'street') #>> '{{}}'))) AS label
         FROM core.links(%(year)s::integer, %(scenario)s) ORDER BY a, b, parallel""",
-        {**in_legend(legend), "year": year, "scenario": scenario, "label": label},
+        {**in_legend(legend), "year": year, "scenario": scenario, "label": label, "lanes": lanes},
     )
     return [Road(r["a"], r["b"], r["shape"], r["weight"], r["class"], r["label"]) for r in placed(rows, "links")]
 
@@ -146,9 +152,12 @@ def _roads(db: Database, year: int, scenario: str, legend: Legend | None, label:
 def _land(db: Database, pen: float, chosen: int | None) -> list[Layer]:
     rings = """SELECT ST_AsBinary((ST_Dump(ST_Boundary(ST_Force2D(ST_ForcePolygonCW(geom))))).geom, 'NDR')
         FROM store.jurisdiction WHERE jur = coalesce(%s::integer, jur)"""
-    layers: list[Layer] = [Areas(shapes_of(db, rings, [None]), colour=LAND, edge=BORDER, width=0.4 + pen / 2, order=-4)]
+    every = shapes_of(db, rings, [None])
+    layers: list[Layer] = [Areas(every, colour=LAND, edge=BORDER, width=0.4 + pen / 2, dashed=pen > 0.5, order=-4)]
     if chosen is not None:
-        layers.append(Areas(shapes_of(db, rings, [chosen]), colour="#fdf6dd", edge="#8a8168", width=1.1, order=-3))
+        layers.append(
+            Areas(shapes_of(db, rings, [chosen]), colour="#fdf6dd", edge="#8a8168", width=1.1, dashed=True, order=-3)
+        )
     elif pen < CLOSE:
         names = db.rows(
             """SELECT name, ST_AsBinary((ST_MaximumInscribedCircle(
@@ -156,7 +165,7 @@ def _land(db: Database, pen: float, chosen: int | None) -> list[Layer]:
             FROM store.jurisdiction WHERE name <> '' ORDER BY ST_Area(geom) DESC, id"""
         )
         middles, texts = [vertices(row["wkb"]) for row in names], [row["name"] for row in names]
-        layers.append(Labels(middles, texts=texts, colour=NAMES, size=6, once=True, order=-1.5))
+        layers.append(Labels(middles, texts=texts, colour=NAMES, size=6, once=True, shy=True, order=-1.5))
     return layers
 
 

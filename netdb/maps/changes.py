@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Sequence
 
+import numpy as np
+
 from netdb.database import Database, Row
 from netdb.errors import NetdbError
 from netdb.maps.base import BaseMap, View, network_name, placed
@@ -38,7 +40,7 @@ def project_map(db: Database, project: str, year: int | None, scenario: str | No
     base = BaseMap(db, year, scenario, title, view, subject=[part["shape"] for part in near], margin=0.35)
     opens = f"opens in {last['year']}" if first["year"] == last["year"] else f"opens {first['year']} to {last['year']}"
     base.describe(f"Project {name}" if last["title"] else "", last["sponsor"] or "", opens)
-    base.sheet.notes.append(f"The grey roads are those of {network_name(year, scenario)}.")
+    base.sheet.notes.append(f"Grey roads: {network_name(year, scenario)}.")
     _draw(base, parts, max(2.2 * base.pen, 1.6))
     return base.sheet
 
@@ -67,23 +69,21 @@ def _parts(db: Database, query: str, parameters: Sequence[object]) -> list[Row]:
         FROM ({query}) s LEFT JOIN ST_Dump(s.geom) d ON true ORDER BY kind, change, wkb""",
         parameters,
     )
-    return placed(rows, "changes")
+    return [part for part in placed(rows, "changes") if part["kind"] != "line" or np.ptp(part["shape"], axis=0).any()]
 
 
 def _draw(base: BaseMap, parts: Sequence[Row], width: float) -> None:
-    for kind, heading in (("link", "Links"), ("line", "Transit lines"), ("node", "Nodes")):
+    for kind, noun in (("link", "Link"), ("line", "Transit line"), ("node", "Node")):
         for change, colour in CHANGES.items():
             shapes = [part["shape"] for part in parts if (part["kind"], part["change"]) == (kind, change)]
-            label, order = change.capitalize(), 1 + (change != "changed") + (change == "added")
+            label, order = f"{noun} {change}", 1 + (change != "changed") + (change == "added")
             if kind == "link":
                 aside = width / 2 + max(base.pen - 0.6, 0) / 2
                 base.sheet.layers.append(
-                    Lines(shapes, colour=colour, width=width, offset=aside, label=label, heading=heading, order=order)
+                    Lines(shapes, colour=colour, width=width, offset=aside, label=label, order=order)
                 )
             elif kind == "line":
-                base.sheet.layers.append(
-                    Lines(shapes, colour=colour, width=0.6 * width, dashed=True, label=label, heading=heading)
-                )
+                base.sheet.layers.append(Lines(shapes, colour=colour, width=0.6 * width, dashed=True, label=label))
             else:
-                label = "Added or changed"
-                base.sheet.layers.append(Points(shapes, size=1.5 + width, label=label, heading=heading, order=4))
+                label = "Node added or changed"
+                base.sheet.layers.append(Points(shapes, size=1.5 + width, label=label, order=4))

@@ -9,11 +9,11 @@ from netdb.maps.layers import Areas, Bands, Bandwidth, Labels, Layer, Lines, Poi
 from netdb.maps.lettering import Lettering
 from netdb.maps.margins import MARGIN, Margins
 from netdb.maps.page import Page, own_settings
-from netdb.maps.shapes import Box, Shapes, band_outlines
+from netdb.maps.shapes import Box, Flags, Floats, Shapes, band_outlines
 from netdb.maps.sheet import TALLEST, Sheet
 
 FLATTEST, LEAST_HEIGHT = 0.5, 72
-THINNEST_BAND = 0.15
+THINNEST_BAND, BOLD = 0.15, 1.3
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,11 @@ def render(sheet: Sheet, kind: str, dpi: int) -> bytes:
         for layer in layers:
             _draw(page, frame, layer, rings)
         lettering = Lettering(page, frame.box)
+        for layer in layers:
+            if layer.label and (isinstance(layer, Points) or (isinstance(layer, Lines) and layer.width >= BOLD)):
+                lettering.avoid(frame.place(layer))
+        for outlines in rings.values():
+            lettering.avoid(outlines)
         for layer in reversed(layers):
             if isinstance(layer, Labels):
                 lettering.write(layer, frame.place(layer))
@@ -57,7 +62,7 @@ def render(sheet: Sheet, kind: str, dpi: int) -> bytes:
 
 
 def _bandwidth(sheet: Sheet) -> Bandwidth | None:
-    values = [np.max(layer.values, initial=0) for layer in sheet.layers if isinstance(layer, Bands)]
+    values = [np.nanmax(layer.values, initial=0) for layer in sheet.layers if isinstance(layer, Bands)]
     return (sheet.bandwidth or Bandwidth(float(max(values)) or 1, 8, "Width")) if values else None
 
 
@@ -76,10 +81,23 @@ def _lay_out(sheet: Sheet, bandwidth: Bandwidth | None) -> tuple[Frame, Margins]
                 "Give a larger size, or only a width.",
             )
         frame = Frame(sheet, Box(MARGIN, margins.below, MARGIN + margins.room, margins.below + height))
-        seen = {layer for layer in sheet.layers if layer.label and frame.place(layer).touching(frame.box).any()}
+        seen = {layer for layer in sheet.layers if layer.label and _in_view(frame, layer, bandwidth).any()}
         if seen <= shown:
             return frame, margins
         shown |= seen
+
+
+def _in_view(frame: Frame, layer: Layer, bandwidth: Bandwidth | None) -> Flags:
+    shapes = frame.place(layer)
+    if isinstance(layer, Bands) and bandwidth:
+        far_edges = shapes.beside(widths := _widths(layer, bandwidth))
+        return (shapes.touching(frame.box) | far_edges.touching(frame.box)) & (widths > 0)
+    return shapes.touching(frame.box)
+
+
+def _widths(bands: Bands, bandwidth: Bandwidth) -> Floats:
+    values = np.asarray(bands.values, dtype=float)
+    return np.where(values > 0, np.maximum(values * bandwidth.width / bandwidth.value, THINNEST_BAND), 0)
 
 
 def _bands(frame: Frame, bandwidth: Bandwidth) -> dict[Layer, Shapes]:
@@ -87,10 +105,9 @@ def _bands(frame: Frame, bandwidth: Bandwidth) -> dict[Layer, Shapes]:
     lines, widths = {}, []
     for layer in frame.sheet.layers:
         if isinstance(layer, Bands):
-            shapes, values = frame.place(layer), np.asarray(layer.values, dtype=float)
-            wanted = shapes.touching(frame.reach) & (values > 0)
-            lines[layer] = shapes.only(wanted)
-            widths.append(np.maximum(values[wanted] * bandwidth.width / bandwidth.value, THINNEST_BAND))
+            wanted = _in_view(frame, layer, bandwidth)
+            lines[layer] = frame.place(layer).only(wanted)
+            widths.append(_widths(layer, bandwidth)[wanted])
     every = Shapes(np.concatenate([s.xy for s in lines.values()]), np.concatenate([s.counts for s in lines.values()]))
     rings = iter(band_outlines(every, np.concatenate(widths), gap=min(bandwidth.width / 25, 0.5)))
     return {layer: Shapes.of([next(rings) for _ in range(len(shapes))]) for layer, shapes in lines.items()}
@@ -103,7 +120,7 @@ def _draw(page: Page, frame: Frame, layer: Layer, rings: dict[Layer, Shapes]) ->
         case Areas() if len(shapes):
             page.fill(shapes, layer.colour)
             if near.any():
-                page.stroke(shapes.only(near), layer.edge, layer.width)
+                page.stroke(shapes.only(near), layer.edge, layer.width, layer.dashed)
         case Lines() if near.any():
             offsets = np.broadcast_to(layer.offset, len(shapes))[near]
             page.stroke(shapes.only(near).beside(offsets), layer.colour, layer.width, layer.dashed)

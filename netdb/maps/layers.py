@@ -35,6 +35,7 @@ class Areas(Layer):
 
     edge: str = "none"
     width: float = 0.5
+    dashed: bool = False
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -66,6 +67,8 @@ class Labels(Layer):
     size: float = 6.5
     offset: ArrayLike = 0
     """The room between each label and its point, or its line's right side. With none, it lies on top."""
+    shy: bool = False
+    """It is left out sooner than cover a point, a band or a bold line of the legend."""
     once: bool = False
     """The same words are not written twice. Such a label, a street's name say, may be longer than its line."""
 

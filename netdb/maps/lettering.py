@@ -9,7 +9,8 @@ from netdb.maps.layers import Labels
 from netdb.maps.page import Page, text_width
 from netdb.maps.shapes import Box, Floats, Shapes
 
-CELL = 2.0
+CELL = 1.5
+SIDES = ((1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1))
 BACKING = {"boxstyle": "round,pad=0.12", "facecolor": "white", "edgecolor": "none", "alpha": 0.78}
 
 
@@ -17,6 +18,17 @@ class Lettering:
     def __init__(self, page: Page, frame: Box) -> None:
         self.page, self.frame = page, frame
         self.taken = np.zeros((frame.size // CELL + 1).astype(int), dtype=bool)
+        self.bold = self.taken.copy()
+
+    def avoid(self, shapes: Shapes) -> None:
+        """Marks the points and lines that shy labels keep off."""
+        near = shapes.only(shapes.touching(self.frame))
+        counts = np.minimum(np.hypot(*near.steps.T) // CELL * 2 + 1, 5000).astype(int)
+        step = np.repeat(np.arange(len(counts)), counts)
+        share = (np.arange(len(step)) - (np.cumsum(counts) - counts)[step]) / counts[step]
+        xy = near.xy[step] + near.steps[step] * share[:, None] - self.frame[:2]
+        inside = ((xy >= 0) & (xy <= self.frame.size)).all(axis=1)
+        self.bold[tuple((xy[inside] // CELL).astype(int).T)] = True
 
     def write(self, labels: Labels, shapes: Shapes) -> None:
         offsets, lengths = np.broadcast_to(labels.offset, len(shapes)), shapes.lengths
@@ -27,34 +39,35 @@ class Lettering:
             if not size[0] or (labels.once and words in written):
                 continue
             if len(shapes[index]) == 1:
-                spots = _beside(shapes[index][0], size, offset)
+                clear_first = (True,) if labels.shy else (True, False)
+                spots = [(*spot, shy) for shy in clear_first for spot in _beside(shapes[index][0], size, offset)]
             elif lengths[index] > size[0] * (0.2 if labels.once else 1) + 4:
-                spots = _along(shapes[index], size, offset)
+                spots = [(*spot, labels.shy) for spot in _along(shapes[index], size, offset)]
             else:
                 continue
-            for middle, angle in spots:
-                if self._claim(middle, angle, size + 3):
+            for middle, angle, shy in spots:
+                if self._claim(middle, angle, size + 2, shy):
                     style = {"ha": "center", "va": "center_baseline", "rotation": math.degrees(angle), "bbox": BACKING}
                     self.page.write(middle[0], middle[1], words, labels.size, labels.colour, **style)
                     written.add(words)
                     break
 
-    def _claim(self, middle: Floats, angle: float, size: Floats) -> bool:
+    def _claim(self, middle: Floats, angle: float, size: Floats, shy: bool) -> bool:
         along, across = (np.linspace(-side / 2, side / 2, int(side / CELL * 1.5) + 2) for side in size)
         spread = (along[:, None] + 1j * across).ravel() * np.exp(1j * angle)
         xy = np.column_stack([spread.real, spread.imag]) + middle - self.frame[:2]
         if (xy < 0).any() or (xy > self.frame.size).any():
             return False
         cells = tuple((xy // CELL).astype(int).T)
-        if self.taken[cells].any():
+        if self.taken[cells].any() or (shy and self.bold[cells].any()):
             return False
         self.taken[cells] = True
         return True
 
 
 def _beside(point: Floats, size: Floats, offset: float) -> Iterator[tuple[Floats, float]]:
-    for side in ((1, 0.8), (-1, 0.8), (1, -0.8), (-1, -0.8)) if offset else ((0, 0),):
-        yield point + (size / 2 + offset * 0.8) * side, 0.0
+    for side in SIDES if offset else ((0, 0),):
+        yield point + (size / 2 + offset / max(math.hypot(*side), 1)) * side, 0.0
 
 
 def _along(line: Floats, size: Floats, offset: float) -> Iterator[tuple[Floats, float]]:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from netdb.database import Database
 from netdb.errors import NetdbError, some
@@ -62,7 +63,7 @@ def find_place(db: Database, place: Place, year: int, scenario: str) -> Found | 
     return None if place.jurisdiction is None else _jurisdiction(db, str(place.jurisdiction).strip(), year, scenario)
 
 
-def surroundings(db: Database, shapes: Sequence[Floats], margin: float = 0.03, least_feet: float = 500) -> Box:
+def surroundings(db: Database, shapes: Sequence[Floats], margin: float = 0.03, least_feet: ArrayLike = 500) -> Box:
     """The box round some shapes, with a margin that is a share of its longer side."""
     box = Shapes.of(shapes).box
     feet = feet_in_units(feet_per_unit(db, box.middle[1]), box.middle[1])

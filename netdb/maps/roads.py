@@ -18,7 +18,7 @@ def road_map(db: Database, year: int, scenario: str, column: str, period: str | 
         heading = f"Lanes each way, {named['name']}" if column != "lanes" else "Lanes each way"
     legend = column_legend(db, column)
     title = "Lanes" if heading else "Facility types" if legend.name == "ftype" else f"Links by {legend.title}"
-    base = BaseMap(db, year, scenario, title, view, legend=legend)
+    base = BaseMap(db, year, scenario, title, view, legend=legend, lanes=legend.name if heading else None)
     alike = defaultdict(list)
     for road in base.roads:
         alike[road.place_in_legend, road.weight].append(road.shape)
@@ -37,5 +37,5 @@ def road_map(db: Database, year: int, scenario: str, column: str, period: str | 
         )
     base.sheet.notes.append("Each direction is drawn on its own right side. Wider lines have more lanes.")
     if len(base.roads) < len(base.links):
-        base.sheet.notes.append("Zone connectors are left out.")
+        base.sheet.notes.append("Centroid connectors are left out.")
     return base.sheet

@@ -1,5 +1,6 @@
 """Maps of transit lines: all of them by mode, or some by name."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
@@ -17,6 +18,16 @@ from netdb.maps.sheet import Sheet
 
 Hop = tuple[int, int]
 LINE_COLOURS = [colour for colour in DISTINCT if colour != "#8c99a3"]  # grey is for the roads
+NAMED_COLOURS = {
+    "red": "#c1272d",
+    "purple": "#7b3294",
+    "orange": "#e68a19",
+    "blue": "#2b7bba",
+    "green": "#2e8b57",
+    "brown": "#8c613c",
+    "yellow": "#e6c200",
+    "silver": "#7d8790",
+}
 NO_MODE = Class("No mode", NONE)
 
 
@@ -103,6 +114,14 @@ def _by_mode(base: BaseMap, lines: Sequence[Row], shapes: dict[Hop, Floats], cla
         )
 
 
+def _colours(names: Sequence[str]) -> list[str]:
+    """A Blue Line is blue, and no other is."""
+    words = [re.findall("[a-z]+", name.lower()) for name in names]
+    own = [next((NAMED_COLOURS[word] for word in name if word in NAMED_COLOURS), None) for name in words]
+    spare = (colour for colour in LINE_COLOURS if colour not in own)
+    return [colour if colour and colour not in own[:index] else next(spare) for index, colour in enumerate(own)]
+
+
 def _side_by_side(base: BaseMap, lines: Sequence[Row], shapes: dict[Hop, Floats]) -> None:
     """Lines that share a street are laid beside one another, in the direction of the first."""
     sharing: dict[Hop, dict[str, None]] = {}
@@ -111,7 +130,7 @@ def _side_by_side(base: BaseMap, lines: Sequence[Row], shapes: dict[Hop, Floats]
             if hop in shapes:
                 sharing.setdefault(hop[::-1] if hop[::-1] in sharing else hop, {})[line["name"]] = None
     width = 1.4 + base.pen
-    for line, colour in zip(lines, LINE_COLOURS, strict=False):
+    for line, colour in zip(lines, _colours([line["name"] for line in lines]), strict=True):
         own = {hop: list(names) for hop, names in sharing.items() if line["name"] in names}
         offsets = [width * (names.index(line["name"]) - (len(names) - 1) / 2) for names in own.values()]
         ways = [shapes[hop] for hop in own]
@@ -138,4 +157,6 @@ def _stops(
     ]
     if every or named:
         names = [row["name"] or "" for row in stations]
-        base.sheet.layers.append(Labels(points, texts=names, offset=size / 2 + 1.5, once=True, order=6))
+        base.sheet.layers.append(
+            Labels(points, texts=names, offset=size / 2 + 2.5, once=True, shy=len(stations) > 25, order=6)
+        )

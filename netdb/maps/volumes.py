@@ -9,7 +9,7 @@ import numpy as np
 
 from netdb.database import Database, Row
 from netdb.errors import NetdbError, some
-from netdb.maps.base import CLOSE, BaseMap, View, in_legend, network_name, placed
+from netdb.maps.base import CONNECTOR, VERY_CLOSE, BaseMap, View, in_legend, network_name, placed
 from netdb.maps.layers import Bands, Bandwidth, Labels
 from netdb.maps.legends import Class, mode_classes, run_legend
 from netdb.maps.shapes import Shapes
@@ -25,14 +25,15 @@ def volume_map(db: Database, run: int, measure: str, widest: float | None, view:
     year, scenario = _network(db, stored)
     # A link that its network has since lost is drawn straight.
     rows = db.rows(
-        """WITH link AS MATERIALIZED (SELECT id, a, b, geom FROM core.links(%(year)s::integer, %(scenario)s))
+        f"""WITH link AS MATERIALIZED (SELECT id, a AS tail, b AS head, geom
+            FROM core.links(%(year)s::integer, %(scenario)s))
         SELECT v.a, v.b, v.volume, coalesce(width_bucket(core.run_measure(%(name)s, v.volume, v.minutes, v.capacity,
                 v.distance), %(breaks)s::float8[]), 0) AS class,
-            least(v.a, v.b) < (SELECT first_thru_node FROM core.zones_of(%(scenario)s)) AS connector,
+            {CONNECTOR} AS connector,
             ST_AsBinary(coalesce(l.geom, (
                 SELECT ST_MakeLine(core.point(p.x, p.y, core.srid()), core.point(q.x, q.y, core.srid()))
                 FROM store.node p, store.node q WHERE (p.n, q.n) = (v.a, v.b))), 'NDR') AS wkb
-        FROM core.loaded_links(%(run)s::integer) v LEFT JOIN link l ON (l.id, l.a, l.b) = (v.link_id, v.a, v.b)
+        FROM core.loaded_links(%(run)s::integer) v LEFT JOIN link l ON (l.id, l.tail, l.head) = (v.link_id, v.a, v.b)
         WHERE v.volume > 0 ORDER BY v.volume DESC, v.link_id""",
         {**in_legend(legend), "run": run, "year": year, "scenario": scenario},
     )
@@ -44,7 +45,7 @@ def volume_map(db: Database, run: int, measure: str, widest: float | None, view:
     classes = dict([*enumerate(legend.classes)][1:]) | {0: legend.classes[0]}
     _draw(base, loaded, classes, legend.title, "Vehicles in the period", widest)
     if len(loaded) < len(rows):
-        base.sheet.notes.append("Zone connectors are left out.")
+        base.sheet.notes.append("Centroid connectors are left out.")
     return base.sheet
 
 
@@ -116,8 +117,8 @@ def _draw(
                 order=drawn.order,
             )
         )
-    if base.pen >= 1.5 * CLOSE and not base.view.label:
+    if base.pen >= VERY_CLOSE and not base.view.label:
         texts = [f"{volume:,.0f}" if volume >= 0.5 else "" for volume in volumes]
         clear = 1 + volumes * sheet.bandwidth.width / widest
-        sheet.layers.append(Labels(shapes, texts=texts, size=6, offset=clear, order=-3))
+        sheet.layers.append(Labels(shapes, texts=texts, size=6, offset=clear, order=0))
     sheet.notes.append("Each direction is drawn on its own right side.")

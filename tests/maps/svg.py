@@ -60,7 +60,7 @@ class Picture:
 
     def swatch(self, label):
         """The style of what stands to the left of these words in the legend."""
-        text = next(text for text in self.root.iter(f"{SVG}text") if text.text == label and text.get("x"))
+        text = [text for text in self.root.iter(f"{SVG}text") if text.text == label][-1]
         at = np.array([float(text.get("x")), float(text.get("y"))])
         return min(self.swatches, key=lambda swatch: np.hypot(*(swatch[0][-1] - at)))[1]
 

@@ -113,7 +113,9 @@ def test_facility_types_have_the_legends_colours_and_each_direction_its_side(dra
 
 
 def test_connectors_are_drawn_when_asked_for(draw):
-    assert links(draw("--color street --connectors").marks[2:]) >= both({(1, 20001), (2, 20003), (3, 20006)})
+    assert links(mark for mark in draw("--color street --connectors").marks if len(mark.xy) == 2) >= both(
+        {(1, 20001), (2, 20003), (3, 20006)}
+    )
 
 
 @pytest.mark.parametrize(
@@ -134,17 +136,17 @@ def test_lanes_are_those_of_the_year_scenario_and_period(draw, options, wide):
 @pytest.mark.parametrize("options", ["--project mill", "--diff 2025 2030", "--diff 2030:no-build 2030"])
 def test_a_project_and_a_diff_show_what_is_added_changed_and_removed(draw, options):
     picture = draw(options)
-    assert links(picture.lines("Added")) == {(20001, 20005)}
-    assert links(picture.lines("Changed")) == {(20002, 20003)}
-    assert links(picture.lines("Removed")) == both({(20003, 20006)})
+    assert links(picture.lines("Link added")) == {(20001, 20005)}
+    assert links(picture.lines("Link changed")) == {(20002, 20003)}
+    assert links(picture.lines("Link removed")) == both({(20003, 20006)})
     assert roads(picture.strokes(GREY)) >= SOUTH
     assert (TITLE in picture.texts) == ("project" in options)
 
 
 def test_a_diff_shows_a_withdrawn_line_dashed(draw):
     picture = draw("--diff 2030 2035")
-    assert roads(picture.lines("Removed")) == SOUTH
-    assert "stroke-dasharray" in picture.swatch("Removed")
+    assert roads(picture.lines("Transit line removed")) == SOUTH
+    assert "stroke-dasharray" in picture.swatch("Transit line removed")
     assert "Transit lines: 1 removed." in picture.texts
 
 
