@@ -12,7 +12,6 @@ from netdb.cli import groups
 from netdb.cli.commands import note_dry_run, reads, writes
 from netdb.cli.options import DryRun, Message, Release, Scenario, Year
 from netdb.cli.output import Result, Summary, table
-from netdb.database import Rows
 
 Periods = Annotated[
     list[str] | None, typer.Option("--period", help="Only this period. May be repeated [default: the profile's].")
@@ -228,8 +227,8 @@ def paradox(
     return Summary("\n\n".join([verdict, *tables]), asdict(found), found.pairs)
 
 
-def _rounded(rows: Rows) -> Rows:
-    return Rows(
+def _rounded(rows: "netdb.Rows") -> "netdb.Rows":
+    return netdb.Rows(
         ({name: round(value, 3) if isinstance(value, float) else value for name, value in row.items()} for row in rows),
         rows.columns,
     )

@@ -76,8 +76,7 @@ COMMENT ON FUNCTION net.project_changes IS 'What a project changes, in the order
 CREATE FUNCTION core.lane_miles(histories core.history[]) RETURNS numeric LANGUAGE plpgsql STABLE AS $$
 DECLARE
     period net.period := (SELECT p FROM net.period p WHERE p.number = 1);
-    lanes text := coalesce(period.lanes, (SELECT max(a.name) FROM store.attribute a
-        WHERE (a.kind, a.name) = ('link', 'lanes') AND a.type <> 'text'), 'amlane');
+    lanes text := core.lanes_column();
     closed jsonb := core.profile('links', 'closed_limits');
     connector jsonb := core.profile('assignment', 'connector', 'ftype');
 BEGIN

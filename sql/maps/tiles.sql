@@ -70,10 +70,11 @@ CREATE FUNCTION core.node_tile(z integer, x integer, y integer, year integer, sc
 RETURNS bytea LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan SET jit = off AS $$
 DECLARE
     area geometry := core.tile_area(z, x, y);
+    tile geometry := ST_TileEnvelope(z, x, y);
     last_zone integer := coalesce((core.zones_of(scenario)).last, 0);
 BEGIN
     RETURN (SELECT ST_AsMVT(f, 'nodes') FROM (
-        SELECT d.n, d.n <= last_zone AS zone, core.in_tile(d.geom, ST_TileEnvelope(z, x, y)) AS geom
+        SELECT d.n, d.n <= last_zone AS zone, core.in_tile(d.geom, tile) AS geom
         FROM core.nodes(year, scenario) d WHERE d.geom && area) f);
 END $$;
 COMMENT ON FUNCTION core.node_tile IS 'A year''s nodes, each with its number.';

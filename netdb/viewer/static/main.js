@@ -115,7 +115,10 @@ async function start() {
     writeAddress();
   });
   map.on("click", (event) => clicked(event).catch(showError));
-  map.on("error", ({ error, sourceId }) => showError(new Error(`A part of the ${sourceId === "basemap" ? "base " : ""}map is missing. ${error.message}`)));
+  map.on("error", ({ error, sourceId }) => {
+    showError(new Error(`A part of the ${sourceId === "basemap" ? "base " : ""}map is missing. ${error.message}`));
+    map.triggerRepaint(); // or a map whose last tile fails is never idle
+  });
   addEventListener("hashchange", () => {
     readAddress();
     if (camera()) map.jumpTo(camera());
