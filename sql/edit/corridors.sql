@@ -1,12 +1,12 @@
 -- A corridor is a list of nodes with a link from each to the next.
 
-CREATE FUNCTION core.street_column() RETURNS text LANGUAGE sql STABLE AS $$
+CREATE FUNCTION core.street_column(needed boolean DEFAULT true) RETURNS text LANGUAGE sql STABLE AS $$
     SELECT coalesce(lower(core.profile('links', 'street') #>> '{}'),
         (SELECT a.name FROM store.attribute a,
             array_position('{street,streetname,street_name,st_name,name,rte_name,routename}', a.name) AS choice
             WHERE a.kind = 'link' AND a.type = 'text' AND choice > 0 ORDER BY choice LIMIT 1),
-        core.refuse('These links have no street names.',
-            'Name the corridor by its end nodes, or set links.street in the profile to the column that has them.'))
+        CASE WHEN needed THEN core.refuse('These links have no street names.',
+            'Name the corridor by its end nodes, or set links.street in the profile to the column that has them.') END)
 $$;
 COMMENT ON FUNCTION core.street_column IS 'The link column that holds street names.';
 

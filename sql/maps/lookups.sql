@@ -65,7 +65,7 @@ DECLARE
     numbers text[] := regexp_match(sought, '^(?:link|node|zone)?\s*([0-9]{1,9})(?:\s*[-, ]\s*([0-9]{1,9}))?$');
     first integer := numbers[1];
     second integer := numbers[2];
-    street text := core.street_column();
+    street text := core.street_column(needed => false);
 BEGIN
     RETURN QUERY
     SELECT f.kind, f.id, f.label FROM (

@@ -32,7 +32,8 @@ def planned(db):
     town.start(db, "diagonal", 2035, title=HOSTILE, sponsor=HOSTILE)
     netdb.add_link(db, 20001, 20005, {"ftype": 3, "amlane": 1, "street": HOSTILE}, both=True)
     db.rows(
-        "INSERT INTO net.line (name, period, mode, headway, runtime, nodes) VALUES ('<b>9', 'AM', 1, 15, 5, '{20001,20005}')"
+        "INSERT INTO net.line (name, period, mode, headway, runtime, nodes)"
+        " VALUES ('<b>9', 'AM', 1, 15, 5, '{20001,20005}')"
     )
     town.start(db, "junction", 2040)
     netdb.split_link(db, 20002, 20003, 0.5)

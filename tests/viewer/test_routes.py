@@ -156,7 +156,7 @@ def test_a_bad_request_is_refused_with_its_reason(site, path, parameters, status
     assert reason in " ".join(filter(None, json.loads(body).values()))
 
 
-NAMES = "year scenario base_year base_scenario id q color run period lon lat zoom".split()
+NAMES = ["year", "scenario", "base_year", "base_scenario", "id", "q", "color", "run", "period", "lon", "lat", "zoom"]
 SOUND = {"year": 2035, "base_year": 2025, "id": 20001, "q": "a", "period": "AM", "lon": -77, "lat": 39, "zoom": 9}
 
 
@@ -192,7 +192,8 @@ def test_the_database_limits_a_requests_time_and_refuses_its_writes_and_an_edit_
         assert links_by_label(site, year=2030, color="amlane")["3"] == 2
         netdb.set_project(db, "widen", year=2031)
         db.rows(
-            "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()"
+            "SELECT pg_terminate_backend(pid) FROM pg_stat_activity"
+            " WHERE datname = current_database() AND pid <> pg_backend_pid()"
         )
         assert links_by_label(site, year=2030, color="amlane")["3"] == 0
 
