@@ -25,7 +25,7 @@ def project_map(db: Database, project: str, year: int | None, scenario: str | No
     )
     first, last = phases[0], phases[-1]
     name = last["label"] if len(phases) == 1 else last["code"]
-    parts = _parts(db, "SELECT kind, change, object AS name, geom FROM core.project_shapes(%s)", [project])
+    parts = _parts(db, "SELECT kind, change, object AS name, 1 AS count, geom FROM core.project_shapes(%s)", [project])
     if not parts:
         raise NetdbError(
             f'Project "{name}" changes no link, node or line, so there is nothing to draw.',
@@ -35,10 +35,10 @@ def project_map(db: Database, project: str, year: int | None, scenario: str | No
     if scenario.startswith("plan+") and not db.value("SELECT true FROM store.scenario WHERE name = %s", [scenario]):
         scenario = "plan"
     # A bus that is carried round a closed block may run for miles, and would hide the block.
-    near = [part for part in parts if part["kind"] == "link"] or parts
+    near = [part for part in parts if (part["kind"], part["change"]) != ("line", "changed")] or parts
     title = last["title"] or f"Project {name}"
     base = BaseMap(db, year, scenario, title, view, subject=[part["shape"] for part in near], margin=0.35)
-    opens = f"opens in {last['year']}" if first["year"] == last["year"] else f"opens {first['year']} to {last['year']}"
+    opens = f"Opens in {last['year']}" if first["year"] == last["year"] else f"Opens {first['year']} to {last['year']}"
     base.describe(f"Project {name}" if last["title"] else "", last["sponsor"] or "", opens)
     base.sheet.notes.append(f"Grey roads: {network_name(year, scenario)}.")
     _draw(base, parts, max(2.2 * base.pen, 1.6))
@@ -65,8 +65,9 @@ def diff_map(db: Database, before: Network, after: Network, view: View) -> Sheet
 
 def _parts(db: Database, query: str, parameters: Sequence[object]) -> list[Row]:
     rows = db.rows(
-        f"""SELECT s.*, NULL AS geom, ST_AsBinary(d.geom, 'NDR') AS wkb
-        FROM ({query}) s LEFT JOIN ST_Dump(s.geom) d ON true ORDER BY kind, change, wkb""",
+        f"""SELECT kind, change, name, count, ST_AsBinary(d.geom, 'NDR') AS wkb
+        FROM ({query}) s LEFT JOIN ST_Dump(s.geom) d ON true
+        WHERE s.geom IS NULL OR NOT ST_IsEmpty(s.geom) ORDER BY kind, change, wkb""",
         parameters,
     )
     return [part for part in placed(rows, "changes") if part["kind"] != "line" or np.ptp(part["shape"], axis=0).any()]

@@ -62,7 +62,7 @@ def render(sheet: Sheet, kind: str, dpi: int) -> bytes:
 
 
 def _bandwidth(sheet: Sheet) -> Bandwidth | None:
-    values = [np.nanmax(layer.values, initial=0) for layer in sheet.layers if isinstance(layer, Bands)]
+    values = [np.nan_to_num(layer.values).max(initial=0) for layer in sheet.layers if isinstance(layer, Bands)]
     return (sheet.bandwidth or Bandwidth(float(max(values)) or 1, 8, "Width")) if values else None
 
 
@@ -73,7 +73,7 @@ def _lay_out(sheet: Sheet, bandwidth: Bandwidth | None) -> tuple[Frame, Margins]
     while True:
         margins = Margins(sheet, [layer for layer in sheet.layers if layer in shown], bandwidth)
         if sheet.height is None:
-            height = round(margins.room * min(max(up / across, FLATTEST), TALLEST))
+            height: float = round(margins.room * min(max(up / across, FLATTEST), TALLEST))
         elif (height := sheet.height * 72 - margins.above - margins.below) < LEAST_HEIGHT:
             raise NetdbError(
                 f"The title and the legend leave no room for the map on a page of {sheet.width:g} by "

@@ -45,7 +45,7 @@ class Margins:
 
     def _arrange(self, heading: str, entries: list[Entry], depth: float) -> float:
         """Sets the entries in columns, and returns how far below the map they end."""
-        room = self.room - self.scale_room - 8
+        room = self.room - self.scale_room - 16
         for line in wrapped(heading, room, TEXT, "bold"):
             self.headings.append((depth + ROW / 2, line))
             depth += ROW

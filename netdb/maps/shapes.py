@@ -22,7 +22,7 @@ class Box(NamedTuple):
 
     @property
     def middle(self) -> Floats:
-        return np.array([self.west + self.east, self.south + self.north]) / 2
+        return np.array([(self.west + self.east) / 2, (self.south + self.north) / 2])
 
     @property
     def size(self) -> Floats:
@@ -94,6 +94,16 @@ class Shapes:
         kept[self.starts[self.counts > 0]] = True
         return Shapes(self.xy[kept], np.bincount(self.owners[kept], minlength=len(self)))
 
+    def thinned(self, spacings: Floats) -> "Shapes":
+        """Each keeps its ends, and between them about one vertex in each of its spacings."""
+        lengths = np.hypot(*self.steps.T)
+        reach = np.cumsum(lengths) - lengths
+        reach -= reach[self.starts][self.owners]
+        spacing = np.maximum(spacings, 1e-9)[self.owners]
+        kept = (np.diff(reach // spacing, prepend=0) != 0) & (self.lengths[self.owners] - reach > spacing / 2)
+        kept[self.starts] = kept[self.starts + self.counts - 1] = True
+        return Shapes(self.xy[kept], np.bincount(self.owners[kept], minlength=len(self)))
+
     @cached_property
     def rights(self) -> Floats:
         """At each vertex, the step that leads one unit to the right of the line. A sharp corner is cut short."""
@@ -109,7 +119,7 @@ class Shapes:
 
 def band_outlines(shapes: Shapes, widths: Floats, gap: float) -> list[Floats]:
     """A ring for each band. Where a road bends left at a node, the band goes round the bend to meet the next."""
-    lines = shapes.without_repeats()
+    lines = shapes.thinned(widths).without_repeats()  # finer wiggles would fold the outer edge over itself
     inner, outer = lines.beside(gap), lines.beside(gap + widths)
     ends = lines.starts + lines.counts - 1
     leaving = defaultdict(list)

@@ -88,7 +88,7 @@ def feet_in_units(feet_per_unit: float | None, y: float) -> Floats:
     latitude, eccentricity_squared = math.radians(min(abs(y), 89)), 0.00669438
     flattened = 1 - eccentricity_squared * math.sin(latitude) ** 2
     degree = math.radians(6378137 / 0.3048) / math.sqrt(flattened)
-    return degree * np.array([math.cos(latitude), (1 - eccentricity_squared) / flattened])
+    return np.array([degree * math.cos(latitude), degree * (1 - eccentricity_squared) / flattened])
 
 
 def round_down(number: float) -> float:

@@ -1,6 +1,5 @@
 """Maps of transit lines: all of them by mode, or some by name."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
@@ -43,7 +42,7 @@ def transit_map(
         raise NetdbError("The lines' nodes have no coordinates.", "Import nodes with coordinates.")
     classes = mode_classes(db)
     by_name = bool(names) and len(lines) <= len(LINE_COLOURS)
-    if by_name:
+    if by_name and len(lines) <= 4:
         title = f"Line{'s' * (len(lines) > 1)} {', '.join(line['name'] for line in lines)}"
     else:
         title = (
@@ -93,8 +92,8 @@ def _running(
     where = f"in {f'period {period} of ' if period else ''}{network_name(year, scenario)}"
     fix = '"netdb line list" shows the lines, their modes and their periods.'
     lines: dict[str, Row] = {}
-    for name in names or [None]:
-        if not (found := db.rows(query, given | {"name": name})) and not (modes and name is None):
+    for name in [*names] or [""]:
+        if not (found := db.rows(query, given | {"name": name})) and (names or not modes):
             raise NetdbError(f'Line "{name}" has no service {where}.' if names else f"No line runs {where}.", fix)
         lines |= {row["name"]: row for row in found}
     if absent := [mode for mode in modes if mode not in {line["mode"] for line in lines.values()}]:
@@ -116,8 +115,7 @@ def _by_mode(base: BaseMap, lines: Sequence[Row], shapes: dict[Hop, Floats], cla
 
 def _colours(names: Sequence[str]) -> list[str]:
     """A Blue Line is blue, and no other is."""
-    words = [re.findall("[a-z]+", name.lower()) for name in names]
-    own = [next((NAMED_COLOURS[word] for word in name if word in NAMED_COLOURS), None) for name in words]
+    own = [next((colour for word, colour in NAMED_COLOURS.items() if word in name.lower()), None) for name in names]
     spare = (colour for colour in LINE_COLOURS if colour not in own)
     return [colour if colour and colour not in own[:index] else next(spare) for index, colour in enumerate(own)]
 

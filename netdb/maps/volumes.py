@@ -43,7 +43,8 @@ def volume_map(db: Database, run: int, measure: str, widest: float | None, view:
     base = BaseMap(db, year, scenario, TITLES[legend.name], view)
     base.describe(network_name(year, stored["scenario"]), stored["period"], f"run {run}")
     classes = dict([*enumerate(legend.classes)][1:]) | {0: legend.classes[0]}
-    _draw(base, loaded, classes, legend.title, "Vehicles in the period", widest)
+    in_mph = legend.name == "speed" and db.call("core.miles_per_unit", scenario) == 1
+    _draw(base, loaded, classes, legend.title + ", mph" * in_mph, "Vehicles in the period", widest, least=3)
     if len(loaded) < len(rows):
         base.sheet.notes.append("Centroid connectors are left out.")
     return base.sheet
@@ -82,7 +83,7 @@ def load_map(
     base = BaseMap(db, year, scenario, "Transit riders", view, subject=list(shapes.values()))
     base.describe(network_name(year, stored["scenario"]), stored["period"], f"transit run {run}", ", ".join(names))
     classes = dict.fromkeys(sorted({row["class"] for row in loaded}), NO_MODE) | mode_classes(db)
-    _draw(base, loaded, classes, "Mode with most riders", "Riders in the period", widest)
+    _draw(base, loaded, classes, "Mode with most riders", "Riders in the period", widest, least=6)
     return base.sheet
 
 
@@ -99,12 +100,19 @@ def _network(db: Database, run: Row) -> tuple[int, str]:
 
 
 def _draw(
-    base: BaseMap, loaded: Sequence[Row], classes: Mapping[int, Class], heading: str, unit: str, widest: float | None
+    base: BaseMap,
+    loaded: Sequence[Row],
+    classes: Mapping[int, Class],
+    heading: str,
+    unit: str,
+    widest: float | None,
+    least: float,
 ) -> None:
+    """A full band is `least` points wide, and wider the closer the view."""
     sheet = base.sheet
     shapes, volumes = [row["shape"] for row in loaded], np.array([row["volume"] for row in loaded])
     widest = widest or float(volumes[Shapes.of(shapes).touching(sheet.box)].max(initial=0)) or 1
-    sheet.bandwidth = Bandwidth(widest, round(1 + 8 * base.pen), f"{unit}, by width")
+    sheet.bandwidth = Bandwidth(widest, round(least + 6 * base.pen), f"{unit}, by width")
     for place, drawn in classes.items():
         own = [row for row in loaded if row["class"] == place]
         sheet.layers.append(

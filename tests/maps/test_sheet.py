@@ -46,6 +46,13 @@ def test_a_band_goes_round_a_left_turn_with_no_notch():
     assert north.bounds == (0, 0, 2, 10)
 
 
+def test_a_band_on_a_wiggling_track_has_no_holes():
+    track = Shapes.of([[(x / 4, x % 2 / 4) for x in range(161)]])
+    (ring,) = band_outlines(track, np.array([5.0]), gap=0)
+    assert shapely.Polygon(ring).is_valid
+    assert shapely.Polygon(ring).area == pytest.approx(40 * 5, rel=0.05)
+
+
 @given(st.lists(st.lists(st.tuples(*[st.integers(-6, 6)] * 2), min_size=1, max_size=3), max_size=4))
 def test_what_is_in_view_agrees_with_geos(runs):
     box = Box(-2.1, -1.13, 3.17, 2.19)
