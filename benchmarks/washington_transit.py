@@ -28,7 +28,7 @@ def import_highways(db: netdb.Database) -> None:
     washington = DATA / "washington"
     netdb.import_cube(db, washington / "highway", YEAR)
     netdb.import_zones(db, washington / "zone_area_types.csv", YEAR)
-    netdb.import_jurisdictions(db, washington / "gis" / "TPBMod_Jur_Boundary.shp")
+    netdb.import_jurisdictions(db, washington / "gis" / "TPBMod_Jur_Boundary.shp", mapping={"name": "NAME10"})
     netdb.import_stations(db, washington / "station_names.dbf", YEAR)
 
 

@@ -24,6 +24,19 @@ CREATE FUNCTION core.in_tile(geom geometry, tile geometry) RETURNS geometry LANG
 $$;
 COMMENT ON FUNCTION core.in_tile IS 'A shape in a tile''s own coordinates. It is not clipped, which takes longer than it saves.';
 
+CREATE FUNCTION core.tile_links(z integer, area geometry, network integer, year integer, first_thru_node integer)
+RETURNS SETOF cache.link LANGUAGE sql STABLE AS $$
+    -- As a join, the planner looks up each link's span by itself, which takes twice as long in a wide tile.
+    SELECT * FROM cache.link l
+    WHERE l.geom && area AND l.layer = 'highway' AND (z >= 11 OR least(l.a, l.b) >= coalesce(first_thru_node, 0))
+        AND CASE WHEN z < 12
+            THEN l.version IN (SELECT s.version FROM cache.span s
+                WHERE s.kind = 'road' AND s.scenario_id IN (0, network) AND s.from_year <= year AND s.to_year > year)
+            ELSE EXISTS (SELECT FROM cache.span s WHERE s.version = l.version
+                AND s.scenario_id IN (0, network) AND s.from_year <= year AND s.to_year > year OFFSET 0) END IS TRUE
+$$;
+COMMENT ON FUNCTION core.tile_links IS 'A network''s highway links in an area. Zoomed out, the connectors are left out.';
+
 CREATE FUNCTION core.road_tile(z integer, x integer, y integer, year integer, scenario text, legend core.legend)
 RETURNS bytea LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan SET jit = off AS $$
 DECLARE
@@ -32,18 +45,15 @@ DECLARE
     network integer := core.network(year, scenario);
     lanes text := core.lanes_column();
     first_thru_node integer := (core.zones_of(scenario)).first_thru_node;
-    lowest_node integer := CASE WHEN z < 11 THEN coalesce(first_thru_node, 0) ELSE 0 END;
 BEGIN
     RETURN (SELECT ST_AsMVT(f, 'roads') FROM (
         SELECT core.class_of(l.vals -> legend.name, legend) AS class,
-            core.lane_weight(l.a, l.b, l.vals -> lanes, first_thru_node) AS weight,
+            core.lane_weight(min(l.a), min(l.b), to_jsonb((l.vals ->> lanes) COLLATE "C"), first_thru_node) AS weight,
             core.in_tile(ST_Collect(l.geom), tile) AS geom
-        FROM cache.link l JOIN cache.span s USING (version)
-        WHERE l.geom && area AND l.layer = 'highway' AND least(l.a, l.b) >= lowest_node
-            AND s.scenario_id IN (0, network) AND s.from_year <= year AND s.to_year > year
-        GROUP BY 1, 2) f);
+        FROM core.tile_links(z, area, network, year, first_thru_node) l
+        GROUP BY 1, (l.vals ->> lanes) COLLATE "C", least(l.a, l.b) < first_thru_node) f);
 END $$;
-COMMENT ON FUNCTION core.road_tile IS 'A year''s highway links. Zoomed out, the connectors are left out.';
+COMMENT ON FUNCTION core.road_tile IS 'A year''s highway links.';
 
 CREATE FUNCTION core.run_tile(z integer, x integer, y integer, run integer, legend core.legend, widest double precision)
 RETURNS bytea LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan SET jit = off SET work_mem = '64MB' AS $$
@@ -52,16 +62,14 @@ DECLARE
     tile geometry := ST_TileEnvelope(z, x, y);
     r store.run := core.stored_run(run);
     network integer := core.network(r.year, r.scenario);
-    lowest_node integer := CASE WHEN z < 11 THEN coalesce((core.zones_of(r.scenario)).first_thru_node, 0) ELSE 0 END;
+    first_thru_node integer := (core.zones_of(r.scenario)).first_thru_node;
 BEGIN
     RETURN (SELECT ST_AsMVT(f, 'roads') FROM (
         SELECT coalesce(width_bucket(core.run_measure(legend.name, v.volume, v.minutes, v.capacity, v.distance),
                 legend.breaks), 0) AS class,
             least(ceil(24 * v.volume / widest), 36)::integer AS weight, core.in_tile(ST_Collect(l.geom), tile) AS geom
-        FROM cache.link l JOIN cache.span s USING (version)
+        FROM core.tile_links(z, area, network, r.year, first_thru_node) l
         JOIN store.run_link v ON (v.run_id, v.link_id, v.a, v.b) = (r.id, l.id, l.a, l.b)
-        WHERE l.geom && area AND least(l.a, l.b) >= lowest_node
-            AND s.scenario_id IN (0, network) AND s.from_year <= r.year AND s.to_year > r.year
         GROUP BY 1, 2) f);
 END $$;
 COMMENT ON FUNCTION core.run_tile IS 'A run''s links. The weight is their volume, in 24ths of the widest band.';
