@@ -120,6 +120,10 @@ def network_name(year: int, scenario: str) -> str:
     return f"{year} {scenario}"
 
 
+def period_name(period: str) -> str:
+    return f"period {period}" if period.isdigit() else period
+
+
 def placed(rows: Sequence[Row], what: str) -> list[Row]:
     """The rows that have a `wkb`, each now with its `shape`. A warning names the others, by their `name`."""
     if lost := sorted({str(row.get("name") or f"{row['a']}-{row['b']}") for row in rows if row["wkb"] is None}):

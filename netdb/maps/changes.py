@@ -17,6 +17,10 @@ Network = tuple[int, str]
 
 def project_map(db: Database, project: str, year: int | None, scenario: str | None, view: View) -> Sheet:
     """By default, on the network in which the project's last phase has just opened."""
+    if "@" in (scenario or ""):
+        raise NetdbError(
+            "A project is drawn as it is coded now, and not as a release froze it.", "Leave out --release."
+        )
     phases = db.rows(
         """SELECT f.code, f.label, p.title, p.sponsor, r.year, r.scenario
         FROM core.phases_of(%s) f JOIN store.project p ON p.id = f.project_id,
@@ -28,7 +32,7 @@ def project_map(db: Database, project: str, year: int | None, scenario: str | No
     parts = _parts(db, "SELECT kind, change, object AS name, 1 AS count, geom FROM core.project_shapes(%s)", [project])
     if not parts:
         raise NetdbError(
-            f'Project "{name}" changes no link, node or line, so there is nothing to draw.',
+            f'Project "{name}" changes no link, node or line that has a place, so there is nothing to draw.',
             '"netdb project show" lists what it does.',
         )
     year, scenario = last["year"] if year is None else year, last["scenario"]

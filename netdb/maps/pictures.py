@@ -85,7 +85,7 @@ def draw_map(
         elif transit or lines or modes:
             sheet = transit_map(db, *network, lines, modes, period, view)
         else:
-            sheet = road_map(db, *network, "ftype" if color is None else color, period, view)
+            sheet = road_map(db, *network, color, period, view)
     _check_in_view(sheet)
     if title is not None:
         sheet.title = title

@@ -8,7 +8,7 @@ import numpy as np
 
 from netdb.database import Database, Row
 from netdb.errors import NetdbError, some
-from netdb.maps.base import CLOSE, BaseMap, View, network_name, placed
+from netdb.maps.base import CLOSE, BaseMap, View, network_name, period_name, placed
 from netdb.maps.layers import Labels, Lines, Points
 from netdb.maps.legends import DISTINCT, NONE, Class, mode_classes
 from netdb.maps.places import vertices
@@ -49,7 +49,7 @@ def transit_map(
             ", ".join(classes[mode].label for mode in dict.fromkeys(modes)) if 0 < len(modes) < 4 else "Transit lines"
         )
     base = BaseMap(db, year, scenario, title, view, subject=list(shapes.values()))
-    periods = ", ".join(dict.fromkeys(line["period"] for line in lines))
+    periods = ", ".join(dict.fromkeys(period_name(line["period"]) for line in lines))
     base.describe(network_name(year, scenario), periods, ", ".join(names) if names and not by_name else "")
     if by_name:
         _side_by_side(base, lines, shapes)

@@ -9,7 +9,7 @@ import numpy as np
 
 from netdb.database import Database, Row
 from netdb.errors import NetdbError, some
-from netdb.maps.base import CONNECTOR, VERY_CLOSE, BaseMap, View, in_legend, network_name, placed
+from netdb.maps.base import CONNECTOR, VERY_CLOSE, BaseMap, View, in_legend, network_name, period_name, placed
 from netdb.maps.layers import Bands, Bandwidth, Labels
 from netdb.maps.legends import Class, mode_classes, run_legend
 from netdb.maps.shapes import Shapes
@@ -41,7 +41,7 @@ def volume_map(db: Database, run: int, measure: str, widest: float | None, view:
     if not loaded:
         raise NetdbError(f"Run {run} has no traffic to draw.", '"netdb run show" tells what it assigned.')
     base = BaseMap(db, year, scenario, TITLES[legend.name], view)
-    base.describe(network_name(year, stored["scenario"]), stored["period"], f"run {run}")
+    base.describe(network_name(year, stored["scenario"]), period_name(stored["period"]), f"run {run}")
     classes = dict([*enumerate(legend.classes)][1:]) | {0: legend.classes[0]}
     in_mph = legend.name == "speed" and db.call("core.miles_per_unit", scenario) == 1
     _draw(base, loaded, classes, legend.title + ", mph" * in_mph, "Vehicles in the period", widest, least=3)
@@ -81,7 +81,9 @@ def load_map(
     ]
     loaded.sort(key=lambda row: -row["volume"])
     base = BaseMap(db, year, scenario, "Transit riders", view, subject=list(shapes.values()))
-    base.describe(network_name(year, stored["scenario"]), stored["period"], f"transit run {run}", ", ".join(names))
+    base.describe(
+        network_name(year, stored["scenario"]), period_name(stored["period"]), f"transit run {run}", ", ".join(names)
+    )
     classes = dict.fromkeys(sorted({row["class"] for row in loaded}), NO_MODE) | mode_classes(db)
     _draw(base, loaded, classes, "Mode with most riders", "Riders in the period", widest, least=6)
     return base.sheet

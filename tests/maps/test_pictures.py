@@ -1,7 +1,7 @@
 """Maps of the town in tests/town.py. Its middle is on Mill St, half a mile south of 20002.
 
 In 2030 project "mill" widens Main St east of Mill St, closes East St and builds a road from 20001 to 20005.
-In 2035 project "bus" withdraws bus 8.
+In 2035 project "bus" withdraws bus 8. In 2045 project "late" runs bus BLUE west on Main St.
 """
 
 import numpy as np
@@ -30,6 +30,9 @@ def fill(db):
     with db.edit():
         town.start(db, "bus", 2035)
         netdb.retire_lines(db, "8")
+    with db.edit():
+        town.start(db, "late", 2045)
+        netdb.copy_line(db, "7", "BLUE", reverse=True)
     netdb.add_project(db, "idle", 2040)
     db.checkout()
     netdb.add_scenario(db, "no-build", exclude=["mill"])
@@ -156,6 +159,14 @@ def test_named_lines_have_their_stops_and_not_the_nodes_that_they_pass(draw):
     assert sorted(map(node_at, picture.dots)) == [20001, 20002, 20003, 20004, 20006]
 
 
+def test_lines_on_one_street_lie_side_by_side_and_a_blue_line_is_blue(draw):
+    picture = draw("--year 2045 --line BLUE --line 7")
+    (blue, *_), (seven, *_) = picture.lines("BLUE"), picture.lines("7")
+    assert abs(blue.xy[0, 1] - seven.xy[0, 1]) * picture.points_per_mile == pytest.approx(blue.width, abs=0.02)
+    red, green, most = bytes.fromhex(blue.style["stroke"][1:])
+    assert most > max(red, green) and red < green
+
+
 @pytest.mark.parametrize(("options", "served"), [("--transit", MAIN | SOUTH), ("--mode 1 --period OP", MAIN)])
 def test_lines_by_mode_are_those_that_run_in_the_period(draw, options, served):
     picture = draw(f"{options} --box {X - 500},{Y - MILE - 500},{X + 2 * MILE + 500},{Y + 500}")
@@ -199,7 +210,7 @@ def test_a_box_may_be_in_degrees_and_a_page_of_any_size(draw):
     assert np.array(picture.dots) == pytest.approx(np.zeros((1, 2)), abs=0.001)
 
 
-@pytest.mark.parametrize("crs", ["EPSG:26985", "EPSG:4326", "EPSG:3857"])
+@pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:3857"])  # degrees, and metres that are stretched
 def test_a_mile_is_a_mile_on_both_scales_in_any_coordinates(new_db, crs, tmp_path):
     convert = pyproj.Transformer.from_crs(2248, crs, always_xy=True).transform
     db = new_db(crs=crs)
@@ -233,6 +244,7 @@ def test_the_same_map_has_the_same_bytes(name, cli, tmp_path):
         ("map.jpg", "End its name with .png, .svg or .pdf"),
         ("no/map.svg", "cannot be written"),
         ("map.svg --color width", 'Links have no column "width"'),
+        ("map.svg --color capacity", 'No link has a value for "capacity"'),
         ("map.svg --label width", 'Links have no column "width"'),
         ("map.svg --year 1990", "2025"),
         ("map.svg --project nope", 'no project "nope"'),
