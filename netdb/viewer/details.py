@@ -37,6 +37,7 @@ def link(db: Database, asked: Asked) -> Row:
     )
     return {
         "id": f"{given['a']}-{given['b']}",
+        "title": row["vals"].get(db.value("SELECT core.street_column(needed => false)")),
         "nodes": [given["a"], given["b"]],
         "open": row["open"],
         "two_way": row["two_way"],
@@ -117,10 +118,18 @@ def project(db: Database, asked: Asked) -> Row:
     added = db.value("SELECT net.lane_miles_added(%(id)s)", given)
     return about | {
         "values": _shown({"sponsor": first["sponsor"], "lane-miles added": added}),
-        "changes": [row | {"vals": _shown(row["vals"] or {})} for row in changes[:MOST_CHANGES]],
+        "changes": [row | {"vals": _shown(_telling(row))} for row in changes[:MOST_CHANGES]],
         "more": max(len(changes) - MOST_CHANGES, 0),
         "shapes": _shapes(db.rows("SELECT core.geojson(geom) AS geometry FROM core.project_shapes(%(id)s)", given)),
     }
+
+
+def _telling(change: Row) -> Row:
+    """A new link has a value in every column, and most say nothing."""
+    values: Row = change["vals"] or {}
+    if (change["kind"], change["action"]) != ("link", "add"):
+        return values
+    return {name: value for name, value in values.items() if value and name not in {*STAMPS, "shape_leng"}}
 
 
 def _lines_on(db: Database, given: Row) -> list[str]:

@@ -37,11 +37,12 @@ function history(entries) {
 const BODIES = {
   link: (link) => [
     make("h2", {}, `Link ${link.id}`),
+    link.title && make("p", {}, String(link.title)),
     absent(link),
     make("div", { className: "chips" },
       link.two_way && button("Other direction", () => open("link", link.nodes.toReversed().join("-"), false)),
       link.nodes.map((n) => button(`Node ${n}`, () => open("node", n, false)))),
-    values(`Run ${view.run}`, link.run),
+    link.run && values(`Run ${view.run}`, { vehicles: link.run.volume, "volume over capacity": link.run.vc, speed: link.run.speed }),
     heading(`History in ${view.scenario}`), history(link.history),
     chips("Lines", "line", link.lines),
     values(`Values in ${view.year}`, link.values),

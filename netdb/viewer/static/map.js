@@ -28,7 +28,7 @@ export function createMap(choices, basemap, camera) {
       ? { id: "basemap", type: "raster", source: "basemap", paint: { "raster-saturation": -0.8, "raster-opacity": 0.65 } }
       : { id: "land", type: "fill", source: "land", filter: is("kind", "area"), paint: { "fill-color": "#fdfcf8" } },
     { id: "borders", type: "line", source: "land", filter: is("kind", "area"), paint: { "line-color": "#cfcabb", "line-width": byZoom(7, 0.6, 13, 1.6) } },
-    { id: "project-glow", type: "line", source: "selected", layout: round, paint: { "line-color": "#00c2ff", "line-opacity": 0.5, "line-width": byZoom(8, 8, 12, 14, 16, 24) } },
+    { id: "project-glow", type: "line", source: "selected", layout: round, paint: { "line-color": "#00c2ff", "line-opacity": 0.5 } },
     { id: "change-lines", type: "line", source: "changes", filter: is("kind", "line"), paint: { "line-color": changed, "line-width": byZoom(8, 0.8, 14, 2.5), "line-dasharray": [2, 1.5] } },
     { id: "change-links", type: "line", source: "changes", filter: is("kind", "link"), layout: { ...round, "line-sort-key": pick("change", [["changed", 0]], 1) },
       paint: { "line-color": changed, "line-width": byZoom(7, 1, 12, 2.6, 16, 5), "line-offset": byZoom(7, 0.5, 12, 1.5, 16, 3.5) } },
@@ -84,6 +84,7 @@ export function drawRoads(parameters, legend, muted) {
     map.setPaintProperty(layer, "line-width", widths(1, 0));
     map.setPaintProperty(layer, "line-offset", widths(0.5, 0.07));
   }
+  map.setPaintProperty("project-glow", "line-width", legend.widest ? byZoom(8, 12, 12, 30, 16, 56) : byZoom(8, 8, 12, 14, 16, 24));
   map.setLayoutProperty("roads", "line-sort-key", byClass("order", 0));
 }
 
