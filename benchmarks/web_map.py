@@ -13,7 +13,7 @@ import random
 import statistics
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from http.client import HTTPConnection
@@ -143,7 +143,7 @@ if __name__ == "__main__":
                 plan.add_scenario(db, draw, number)
         points = db.rows("SELECT ST_AsGeoJSON(ST_Transform(geom, 4326)) AS point FROM net.nodes(2025) ORDER BY n")
         places = [tuple(json.loads(row["point"])["coordinates"]) for row in points]
-        parts = {
+        parts: dict[str, Callable[[str], None]] = {
             "tiles": lambda url: time_tiles(url, places, draw),
             "slider": time_slider,
             "viewers": lambda url: time_crowd(url, places),

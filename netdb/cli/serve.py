@@ -29,8 +29,8 @@ def serve(
 
     Example: netdb serve --port 8642 --open
     """
-    options = {"host": host, "basemap": basemap, "attribution": attribution}
-    keep_serving(netdb.serve(address, port=port, time_limit=time_limit, **options), browser)
+    served = netdb.serve(address, host=host, port=port, basemap=basemap, attribution=attribution, time_limit=time_limit)
+    keep_serving(served, browser)
 
 
 def keep_serving(served: "netdb.WebMap", browser: bool) -> None:

@@ -138,7 +138,9 @@ def _categories(name: str, values: Sequence[Row], labels: dict[str, str]) -> Leg
     usual = [row for row in commonest[:1] if len(values) > 1 and 3 * row["links"] > 2 * sum(v["links"] for v in values)]
     shown, colours = [row for row in values if row in commonest], cycle(DISTINCT)
     classes = [
-        Class(labels.get(row["value"], row["value"]), FAINT if row in usual else next(colours), 1 + (row not in usual))
+        Class(
+            labels.get(row["value"]) or row["value"], FAINT if row in usual else next(colours), 1 + (row not in usual)
+        )
         for row in shown
     ]
     other = Class("other" if len(shown) < len(values) else "none", NONE)

@@ -105,7 +105,7 @@ async function start() {
   byId("legend").open = !isPhone();
   controls = new Controls(choices, runs, () => finished);
   readAddress();
-  const whole = { bounds: boundsOf([choices.extent]) ?? undefined, fitBoundsOptions: { padding: { top: 16, left: 12, right: 12, bottom: 80 }, maxZoom: 15 } };
+  const whole = { bounds: boundsOf([choices.extent]) ?? undefined, fitBoundsOptions: { padding: { top: 16, left: 12, right: 12, bottom: isPhone() ? 70 : 96 }, maxZoom: 15 } };
   const placed = camera();
   await createMap(choices, basemap, placed ?? whole);
 
