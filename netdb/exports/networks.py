@@ -6,7 +6,7 @@ from pathlib import Path
 
 from netdb.arguments import several
 from netdb.database import Database, in_release
-from netdb.errors import NetdbError
+from netdb.errors import NetdbError, some
 from netdb.exports import manifest
 from netdb.exports.files import make_files, matches
 from netdb.exports.folders import write_folders
@@ -94,6 +94,8 @@ def _export(
                 files, warnings, faults = make_files(db, parts, several(only), encoding, force, list(added))
                 if wanted := {name: added[name] for name in added if not only or matches(name, several(only))}:
                     warnings += notes + _add_over_kept(files, wanted)
+                elif home.name == "trnbuild":
+                    warnings += _note_kept_access(files)
             except NetdbError as error:
                 raise NetdbError(f"{year}: {error.problem}", error.fix) if len(years) > 1 else error from None
             if declared.archive and not only:
@@ -137,6 +139,13 @@ def _access_files(db: Database, format: str, runs: Sequence[int]) -> tuple[dict[
     from netdb.transit.access.making import files_for_export  # scipy and numba would slow a plain export
 
     return files_for_export(db, runs, with_links=format == "trnbuild")
+
+
+def _note_kept_access(files: Iterable[str]) -> list[str]:
+    """Unlike most kept files, these go out of date as soon as a line or a station changes."""
+    kept = [name for name in files if matches(name, ["AreaWalk.txt", "sidewalk.asc", "walkacc.asc", "*_[pk]nr.asc"])]
+    note = f"These access files are as imported, and do not follow the network: {some(kept, 5)}. --access makes them."
+    return [note] if kept else []
 
 
 def _add_over_kept(files: dict[str, bytes], added: Mapping[str, bytes]) -> list[str]:

@@ -35,7 +35,7 @@ LANGUAGE sql STABLE SET jit = off AS $$
         WHERE EXISTS (SELECT FROM station) AND (l.layer = 'highway' OR l.vals ->> 'statement' <> 'LINK')
         UNION SELECT unnest(core.integers(pair)) FROM jsonb_array_elements(rules #> '{walk,add}') AS pair
     ), named (place, problem, fix, number, item) AS (
-        SELECT 1, format('No line stops at these stations in %s', p), 'Code a stop, or set STAUSE to N.', s.n, s.label
+        SELECT 1, format('In %s, no line stops at these stations', p), 'Code a stop, or set STAUSE to N.', s.n, s.label
         FROM station s, unnest(periods) AS p
         WHERE s.stop IS NOT NULL AND (s.stop, p) NOT IN (SELECT n, period FROM stop)
         UNION ALL

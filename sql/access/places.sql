@@ -57,11 +57,12 @@ BEGIN
     RETURN QUERY
     SELECT s.*, d.x, d.y
     FROM (
-        SELECT DISTINCT stop, l.period, l.mode
+        SELECT DISTINCT abs(stop) AS stop, l.period, l.mode
         FROM (
-            SELECT l.period, (l.vals -> 'mode')::integer AS mode, l.nodes FROM core.lines(year, scenario) l
+            SELECT l.period, (l.vals -> 'mode')::integer AS mode, l.nodes, core.stops_everywhere(l.vals) AS every
+            FROM core.lines(year, scenario) l
             WHERE (l.vals -> 'headway')::numeric IS DISTINCT FROM 0 OFFSET 0) l, unnest(l.nodes) AS stop
-        WHERE stop > 0) s
+        WHERE stop > 0 OR l.every) s
     LEFT JOIN core.access_nodes(year, scenario) d ON d.id = s.stop;
 END $$;
 COMMENT ON FUNCTION core.access_stops IS 'Where each mode stops in each period, in miles. X is null with no place.';

@@ -56,8 +56,9 @@ DECLARE
     first integer := core.profile_of(scenario) #>> '{stations,fare_nodes,first}';
     last integer := core.profile_of(scenario) #>> '{stations,fare_nodes,last}';
     modes integer[] := core.fare_modes(scenario);
-    stops integer[] := ARRAY(SELECT DISTINCT stop FROM net.lines($1, $2) l, unnest(l.nodes) AS stop
-        WHERE l.mode = ANY (modes) AND stop > 0);
+    stops integer[] := ARRAY(SELECT DISTINCT abs(stop) FROM core.lines($1, $2) l, unnest(l.nodes) AS stop
+        WHERE (l.vals -> 'mode')::integer = ANY (modes) AND l.vals -> 'headway' IS DISTINCT FROM '0'
+            AND (stop > 0 OR core.stops_everywhere(l.vals)));
 BEGIN
     RETURN QUERY
     WITH listed AS MATERIALIZED (SELECT * FROM net.transit_nodes($1, $2)), station AS MATERIALIZED (

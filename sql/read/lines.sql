@@ -5,6 +5,11 @@ CREATE FUNCTION core.keywords(vals jsonb) RETURNS jsonb LANGUAGE sql IMMUTABLE A
 $$;
 COMMENT ON FUNCTION core.keywords IS 'A line''s keywords that have no column of their own.';
 
+CREATE FUNCTION core.stops_everywhere(vals jsonb) RETURNS boolean LANGUAGE sql IMMUTABLE AS $$
+    SELECT coalesce(upper(vals ->> 'ALLSTOPS') IN ('T', 'TRUE', 'Y', 'YES', '1'), false)
+$$;
+COMMENT ON FUNCTION core.stops_everywhere IS 'Whether a line has ALLSTOPS, and so stops at its negative nodes too.';
+
 CREATE FUNCTION core.by_position(keywords jsonb[]) RETURNS jsonb LANGUAGE sql IMMUTABLE AS $$
     SELECT coalesce(jsonb_object_agg(seq, k), '{}') FROM unnest(keywords) WITH ORDINALITY AS u (k, seq)
     WHERE k IS NOT NULL

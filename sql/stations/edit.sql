@@ -80,8 +80,28 @@ END $$;
 COMMENT ON FUNCTION core.station_node IS
     'The node of a station, lot or centroid, which is made unless the network has it.';
 
-CREATE FUNCTION core.nearest_node(editor core.editor, place geometry, zone boolean) RETURNS integer
-LANGUAGE plpgsql STABLE AS $$
+CREATE FUNCTION core.open_to_cars(editor core.editor, n integer) RETURNS boolean LANGUAGE plpgsql STABLE AS $$
+#variable_conflict use_variable
+DECLARE
+    rules jsonb := core.access_rules(editor.scenario);
+    last integer := coalesce((SELECT z.last FROM core.zones z), 0);
+    barred integer[] := (SELECT c.barred_limits FROM core.vehicle_classes(editor.scenario, NULL) c
+        ORDER BY c.name IS DISTINCT FROM rules #>> '{drive,vehicle_class}', c.number LIMIT 1);
+BEGIN
+    RETURN (
+        SELECT count(DISTINCT (asked.place, l.a = n)) = 4
+        FROM core.links(editor.year, editor.scenario) l,
+            unnest(ARRAY[rules ->> 'peak_period', rules ->> 'off_peak_period']) WITH ORDINALITY AS asked (name, place),
+            core.period_of(editor.scenario, asked.name) p
+        WHERE (l.a = n OR l.b = n) AND least(l.a, l.b) > last
+            AND core.as_number(l.vals -> lower(p.lanes)) IS DISTINCT FROM 0
+            AND (core.as_number(l.vals -> lower(p."limit")) = ANY (barred)) IS NOT TRUE);
+END $$;
+COMMENT ON FUNCTION core.open_to_cars IS
+    'Whether drivers to transit may enter and leave a node by road, in both the peak and the off-peak.';
+
+CREATE FUNCTION core.nearest_node(editor core.editor, place geometry, zone boolean, by_car boolean DEFAULT false)
+RETURNS integer LANGUAGE plpgsql STABLE AS $$
 DECLARE
     zones core.zones := (SELECT z FROM core.zones z);
     typed int4multirange := (SELECT coalesce(range_agg(int4range(r.first, r.last, '[]')), '{}') FROM net.node_range r
@@ -91,18 +111,40 @@ DECLARE
 BEGIN
     -- The index gives the nearest few, and one of those nearly always serves.
     FOREACH most IN ARRAY '{100,NULL}'::integer[] LOOP
-        SELECT near.n INTO result
-        FROM (SELECT * FROM cache.node c WHERE c.geom IS NOT NULL ORDER BY c.geom <-> place LIMIT most) near
-        WHERE CASE WHEN zone THEN near.n <= zones.last_internal
-                ELSE near.presence <> 'transit' AND near.n > coalesce(zones.last, 0) AND NOT typed @> near.n END
-            AND (SELECT true FROM core.nodes(editor.year, editor.scenario) d
-                WHERE (d.n, d.version) = (near.n, near.version) LIMIT 1)
-        ORDER BY near.geom <-> place, near.n LIMIT 1;
-        EXIT WHEN FOUND;
+        FOR result IN
+            SELECT near.n
+            FROM (SELECT * FROM cache.node c WHERE c.geom IS NOT NULL ORDER BY c.geom <-> place LIMIT most) near
+            WHERE CASE WHEN zone THEN near.n <= zones.last_internal
+                    ELSE near.presence <> 'transit' AND near.n > coalesce(zones.last, 0) AND NOT typed @> near.n END
+                AND (SELECT true FROM core.nodes(editor.year, editor.scenario) d
+                    WHERE (d.n, d.version) = (near.n, near.version) LIMIT 1)
+            ORDER BY near.geom <-> place, near.n
+        LOOP
+            IF NOT by_car OR core.open_to_cars(editor, result) THEN
+                RETURN result;
+            END IF;
+        END LOOP;
     END LOOP;
-    RETURN result;
+    RETURN NULL;
 END $$;
-COMMENT ON FUNCTION core.nearest_node IS 'The internal zone, or else the highway node, nearest to a point.';
+COMMENT ON FUNCTION core.nearest_node IS
+    'The internal zone, or else the highway node, nearest to a point. With by_car, the nearest that is open to cars.';
+
+CREATE FUNCTION core.centroid_street(editor core.editor, station integer, bus_node integer, place geometry)
+RETURNS integer LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    street integer := (SELECT d.n FROM core.nodes(editor.year, editor.scenario) d
+        WHERE d.n = bus_node AND d.presence <> 'transit');
+    open integer := CASE WHEN core.open_to_cars(editor, street) THEN street
+        ELSE core.nearest_node(editor, place, false, true) END;
+BEGIN
+    IF open <> street THEN
+        RAISE WARNING 'Node % is closed to cars, so the centroid of station % is joined to node %.', street, station, open;
+    END IF;
+    RETURN coalesce(open, street, core.nearest_node(editor, place, false));
+END $$;
+COMMENT ON FUNCTION core.centroid_street IS
+    'The node that a station''s centroid hangs on: STAN1, unless cars cannot get there, as at a bus loop.';
 
 CREATE FUNCTION core.station_links(fields jsonb) RETURNS TABLE (a integer, b integer, vals jsonb)
 LANGUAGE sql IMMUTABLE AS $$
@@ -158,10 +200,9 @@ BEGIN
     IF opens AND kind.centroid IS NOT NULL THEN
         due := due || jsonb_build_object('stac',
             core.station_node(editor, kind.centroid, (fields ->> 'stac')::integer, n, x, y, 'listed', NULL));
-        PERFORM net.add_link((due ->> 'stac')::integer, coalesce(
-            (SELECT d.n FROM core.nodes(editor.year, editor.scenario) d
-                WHERE d.n = (fields ->> 'stan1')::integer AND d.presence <> 'transit'),
-            core.nearest_node(editor, place, false)), core.profile('stations', 'centroid_connector'), both_ways => true)
+        PERFORM net.add_link((due ->> 'stac')::integer,
+            core.centroid_street(editor, n, (fields ->> 'stan1')::integer, place),
+            core.profile('stations', 'centroid_connector'), both_ways => true)
         WHERE NOT EXISTS (SELECT FROM core.links(editor.year, editor.scenario) l WHERE l.a = (due ->> 'stac')::integer);
     END IF;
     PERFORM core.change_node(editor, n, NULL, NULL, NULL,

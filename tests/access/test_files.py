@@ -42,6 +42,7 @@ def test_one_export_has_the_network_and_its_access_files(valley, cli, tmp_path):
     ran = cli("export trnbuild --year 2030 --access --only 'Area*'", tmp_path / "again")
     assert contents(tmp_path / "again") == {"AreaWalk.txt": whole["AreaWalk.txt"]}
     assert "areawalk.txt is made from the network" in ran.err
+    assert "do not follow the network: " in cli("export trnbuild --year 2040", tmp_path / "later").err
 
 
 def test_the_command_counts_and_draws_the_links(valley, cli, tmp_path):

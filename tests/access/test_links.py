@@ -54,11 +54,27 @@ def test_an_unserved_station_and_a_lot_that_no_road_reaches_are_named(valley, ca
     valley.rows("DELETE FROM net.link WHERE 20004 IN (a, b)")
 
     assert len(links(valley, 2030).park_and_ride.a) == 0
-    assert "No line stops at these stations in AM: 8002 (Midway)." in caplog.text
+    assert "In AM, no line stops at these stations: 8002 (Midway)." in caplog.text
     assert "no road reaches these lots and stations, so no one drives to them: 8003 (Terminus)." in caplog.text
     assert "no road to a station in range, and so no link: 2 to 8002." in caplog.text
     assert "so no one walks to them: 8001 (Centre), 8002 (Midway), 8003 (Terminus)." in caplog.text
     assert why(valley, 3, 2030)[8003] == "passes the tests, but no road leads there"
+
+    # Each fault is said once for both periods, and the paradox says which network has it.
+    for run, start in (
+        (lambda: netdb.transit_access(valley, 2030), ""),
+        (lambda: netdb.transit_paradox(valley, 2025, 2030, submodes="metro"), "2030:plan: "),
+    ):
+        caplog.clear()
+        run()
+        said = [note.partition(" these")[0] for note in caplog.messages if "no line stops" in note or "no road" in note]
+        assert said == [f"{start}In AM and OP,{words}" for words in (" no line stops at", " no road reaches", "")]
+
+
+def test_a_line_with_allstops_serves_its_negative_nodes(valley, tmp_path):
+    (tmp_path / "far.lin").write_text('LINE NAME="FAR", MODE=1, HEADWAY[1]=30, ALLSTOPS=T, N=20006 -20007 -20012\n')
+    netdb.import_lines(valley, [tmp_path / "far.lin"], 2030, period="AM")
+    assert (5, 20012) in pairs(links(valley, 2030).walks)
 
 
 def test_a_station_on_a_bus_loop_is_timed_to_its_zone(valley, caplog):
@@ -70,6 +86,16 @@ def test_a_station_on_a_bus_loop_is_timed_to_its_zone(valley, caplog):
     # Within its own zone, a drive is half a mile at 25 mph.
     assert pairs(links(valley, 2030).park_and_ride) == approx({(2, 11003): 1.2, (3, 11003): 2 * CONNECTOR + 2 * MILE})
     assert "timed to their STAZ: 8003 (Terminus)." in caplog.text
+
+    # A new station's centroid goes past the loop to the road, unless STAN1 is open all day.
+    netdb.add_link(valley, loop, 20004, {"amlimit": 0, "oplimit": 0})
+    for street, joined in ((loop, 20004), (20006, 20006)):
+        n = valley.value(
+            "SELECT net.add_station('metro', %s, %s, jsonb_build_object('sname', %s::text, 'stan1', %s::integer))",
+            [town.X + 4 * town.MILE, town.Y - 1100, f"At {street}", street],
+        )
+        assert valley.value("SELECT b FROM net.link JOIN net.station s ON a = stac WHERE s.n = %s", [n]) == joined
+    assert caplog.text.count(f"Node {loop} is closed to cars") == 1
 
 
 def test_an_imported_folders_tables_overrule_the_profile(valley, tmp_path, caplog):

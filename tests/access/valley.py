@@ -11,13 +11,14 @@ Only 8003 has a lot.
 """
 
 import json
+import logging
 import tempfile
 from itertools import pairwise
 from pathlib import Path
 
 import netdb
 from netdb.profiles import load_profile
-from netdb.transit.access.finding import access_links
+from netdb.transit.access.finding import access_links, find_links, note_run
 from netdb.writers.dbf import Field, pack_dbf
 from tests import town
 
@@ -73,7 +74,12 @@ def load(db):
 
 def links(db, year=2025, period="AM", run=None):
     with db.snapshot(year, "plan"):
-        return access_links(db, year, "plan", period, run)
+        notes = []
+        note_run(db, run, period, notes)
+        found = find_links(db, {period: run}, notes)
+    for note in notes:
+        logging.getLogger("netdb").warning("%s", note)
+    return access_links(found, period)
 
 
 def pairs(legs, value="minutes"):

@@ -47,8 +47,7 @@ def time_drives(
     for pair in pairs:
         if pair["park"] or pair["kiss"]:
             by_station[pair["n"]].append(pair)
-    lots = [n for n, station in used.items() if station["lot"]]
-    if not by_station and not lots:
+    if not by_station:
         return []
     ends = [station["road_node"] for station in used.values() if station["road_node"]]
     roads, drive = read_roads(db, period, run, rules, ends, notes), rules["drive"]
@@ -89,13 +88,17 @@ def time_drives(
     if roadless:
         listed = some([f"{taz} to {n}" for taz, n in sorted(roadless)], 20)
         notes.append(f"In {period}, these zones have no road to a station in range, and so no link: {listed}.")
-    if unused := [_label(used[n]) for n in lots if not any(pair["park"] for pair in by_station.get(n, ()))]:
-        notes.append(
-            f'No zone passes the tests for these lots: {some(unused, 50)}. "netdb transit access --zone" says why.'
-        )
     # Two rows of the station file may share a node.
     quickest = {link[:3]: link for link in sorted(found, key=lambda link: -link.minutes)}
     return [quickest[key] for key in sorted(quickest)]
+
+
+def unused_lots(stations: dict[int, Row], pairs: list[Row]) -> list[str]:
+    """A note of the lots that no zone may drive to, if there are any."""
+    parked = {pair["n"] for pair in pairs if pair["park"]}
+    unused = [_label(s) for n, s in stations.items() if s["in_use"] and s["stop"] and s["lot"] and n not in parked]
+    note = f'No zone passes the tests for these lots: {some(unused, 50)}. "netdb transit access --zone" says why.'
+    return [note] if unused else []
 
 
 def check_run(db: Database, run: int, notes: list[str]) -> str:

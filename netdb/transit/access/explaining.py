@@ -42,11 +42,10 @@ def explain_access(
         if station is not None and station not in stations:
             raise NetdbError(f"{network} has no station {station}.", 'Run "netdb station list" to see the numbers.')
         pairs = {pair["n"]: pair for pair in read_pairs(db, rules, zone)}
-        # Every zone is timed, since what becomes of a station depends on whether any of them reaches it.
-        drives = time_drives(db, stations, read_pairs(db, rules), str(period), run, rules, [])
+        drives = time_drives(db, stations, list(pairs.values()), str(period), run, rules, [])
     for note in notes:
         log.warning("%s", note)
-    made = {(link.kind, link.node): link for link in drives if link.taz == zone}
+    made = {(link.kind, link.node): link for link in drives}
     rows = []
     for n in stations if station is None else [station]:
         about, pair = stations[n], pairs.get(n, {})

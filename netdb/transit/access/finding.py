@@ -1,6 +1,5 @@
 """Finds a network's access links."""
 
-import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -9,11 +8,10 @@ from psycopg.types.json import Jsonb
 
 from netdb.database import Database, Row, Rows
 from netdb.errors import NetdbError, some
-from netdb.transit.access.drives import Drive, check_run, read_pairs, read_stations, time_drives
+from netdb.transit.access.drives import Drive, check_run, read_pairs, read_stations, time_drives, unused_lots
 from netdb.transit.access.links import AccessLinks, Legs
 from netdb.transit.access.rules import Rules, read_rules
-
-log = logging.getLogger("netdb")
+from netdb.transit.notes import said_once
 
 
 @dataclass(frozen=True)
@@ -32,14 +30,8 @@ class Found:
     notes: list[str]
 
 
-def access_links(db: Database, year: int, scenario: str, period: str, run: int | None = None) -> AccessLinks:
-    """One period's links. Drives take free-flow times, or those of a stored run. Faults are logged as warnings."""
-    with db.snapshot(year, scenario):
-        period, notes = db.value("SELECT net.find_period(%s)", [period]), list[str]()
-        note_run(db, run, period, notes)
-        found = find_links(db, {period: run}, notes)
-    for note in notes:
-        log.warning("%s", note)
+def access_links(found: Found, period: str) -> AccessLinks:
+    """One period's links, as paths take them."""
     mph, lots, zones = found.rules["walk"]["mph"], found.lots[period], set(found.zones)
 
     def on_foot(links: Sequence[Row]) -> Legs:
@@ -89,8 +81,13 @@ def runs_by_period(db: Database, runs: Sequence[int], notes: list[str]) -> dict[
     return chosen
 
 
-def find_links(db: Database, runs: Mapping[str, int | None], notes: list[str]) -> Found:
-    """The checked-out network's links in these periods. It only reads, and adds its warnings to `notes`."""
+def find_links(
+    db: Database, runs: Mapping[str, int | None], notes: list[str], *, driving: bool = True, origin: int | None = None
+) -> Found:
+    """The checked-out network's links in these periods. It only reads, and adds its warnings to `notes`.
+
+    Drives take most of the time, so they can be left out, or made from one zone alone.
+    """
     zones = read_zones(db)
     rules, tables = read_rules(db, db.value("SELECT net.scenario()"))
     notes += db.value("SELECT ARRAY(SELECT core.walkshed_faults(net.year(), net.scenario()))")
@@ -99,10 +96,12 @@ def find_links(db: Database, runs: Mapping[str, int | None], notes: list[str]) -
     )
     on_foot = db.rows("SELECT * FROM core.walk_links(net.year(), net.scenario(), %s)", [Jsonb(rules)])
     notes += _walk_notes(on_foot, rules)
-    stations = read_stations(db)
-    pairs = read_pairs(db, rules) if stations else []
+    stations = read_stations(db) if driving else {}
+    pairs = read_pairs(db, rules, origin) if stations else []
     drives = {period: time_drives(db, stations, pairs, period, run, rules, notes) for period, run in runs.items()}
-    notes[:] = dict.fromkeys(notes)
+    if origin is None:
+        notes += unused_lots(stations, pairs)
+    notes[:] = said_once(notes)
     return Found(
         rules=rules,
         tables=tables,

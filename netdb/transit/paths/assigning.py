@@ -17,6 +17,7 @@ from netdb.transit.paths.graph import build_graph
 from netdb.transit.paths.kernels.arrays import Floats
 from netdb.transit.paths.network import TransitNetwork, read_networks
 from netdb.transit.paths.service import Service
+from netdb.transit.paths.sets import ACCESS_MODES
 from netdb.transit.paths.stored import store_transit_run
 from netdb.transit.paths.strategies import Loads, check_threads, load
 from netdb.writers.delimited import write_csv
@@ -68,7 +69,8 @@ def assign_transit(
     check_paths(outputs, {"the trip table": path})
     if not dry_run:
         check_may_store(db, message, "--loads")
-    (network,) = read_networks(db, year, scenario, period and [period], runs, times, first_only=True)
+    asked, ways = (db, year, scenario, period and [period], runs, times), [access] if access else ACCESS_MODES
+    (network,) = read_networks(*asked, first_only=True, submodes=[submode or "any"], access=ways)
     service = network.service
     tables, read = read_transit_trips(path, service, submode, access)
     loaded, moved = load_service(service, tables, threads)

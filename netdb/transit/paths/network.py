@@ -10,9 +10,11 @@ from netdb.arguments import several
 from netdb.database import Database, Row
 from netdb.errors import NetdbError, some
 from netdb.profiles.paths import Paths
-from netdb.transit.access.finding import access_links
+from netdb.transit.access.finding import Found, access_links, find_links, note_run
+from netdb.transit.notes import said_once
 from netdb.transit.paths.connecting import connect
 from netdb.transit.paths.service import Service
+from netdb.transit.paths.sets import Sets, choose_sets
 from netdb.transit.paths.timing import Hop, Timer
 
 TIMES = ("lines", "highway")
@@ -30,6 +32,7 @@ class TransitNetwork:
     run: int | None
     last_edit: int
     service: Service
+    sets: Sets
     modes: list[int]
     """Those of the profile, whether or not they have lines."""
     stations: dict[int, str]
@@ -47,8 +50,15 @@ def read_networks(
     times: str | None,
     *,
     first_only: bool = False,
+    submodes: Iterable[str] | None = None,
+    access: Iterable[str] | None = None,
+    origin: int | None = None,
+    warn: bool = True,
 ) -> list[TransitNetwork]:
-    """One for each period. With none given they are the profile's paths.periods, or else all that have lines."""
+    """One for each period. With none given they are the profile's paths.periods, or else all that have lines.
+
+    It has drives only if the chosen sets need them, and with an `origin` only those from that zone.
+    """
     numbers = [runs] if isinstance(runs, int | np.integer) else several(runs)
     times = (times or ("highway" if numbers else "lines")).lower()
     if times not in TIMES:
@@ -58,12 +68,24 @@ def read_networks(
             """SELECT net.year() AS year, net.scenario() AS scenario, core.paths_profile(net.scenario()) AS profile,
                 (core.zones_of(net.scenario())).last, (SELECT max(id) FROM store.edit) AS edit"""
         )
+        sets = choose_sets(Paths.model_validate(chosen["profile"]["paths"]), submodes, access)
         names = _periods(db, chosen, several(periods))[: 1 if first_only else None]
-        by_period = _runs(db, chosen, names, numbers)
-        networks = [_read(db, chosen | {"period": name, "run": by_period.get(name)}, times) for name in names]
-    for note in dict.fromkeys(note for network in networks for note in network.notes):
+        by_period, notes = _runs(db, chosen, names, numbers), list[str]()
+        chosen["zones"] = _zones(db, chosen)
+        for name in names:
+            note_run(db, by_period.get(name), name, notes)
+        driving = any(way != "walk" for _, ways in sets for way in ways)
+        found = find_links(db, {name: by_period.get(name) for name in names}, notes, driving=driving, origin=origin)
+        networks = [
+            _read(db, chosen | {"period": name, "run": run}, times, sets, found) for name, run in found.runs.items()
+        ]
+    for note in notes_of(networks) if warn else ():
         log.warning("%s", note)
     return networks
+
+
+def notes_of(networks: list[TransitNetwork]) -> list[str]:
+    return said_once(note for network in networks for note in network.notes)
 
 
 def _periods(db: Database, chosen: Row, asked: list[str]) -> list[str]:
@@ -97,10 +119,9 @@ def _runs(db: Database, chosen: Row, periods: list[str], numbers: list[int]) -> 
     return found
 
 
-def _read(db: Database, chosen: Row, times: str) -> TransitNetwork:
-    profile, period = chosen["profile"], chosen["period"]
-    settings, notes = Paths.model_validate(profile["paths"]), list[str]()
-    zones = _zones(db, chosen)
+def _read(db: Database, chosen: Row, times: str, sets: Sets, found: Found) -> TransitNetwork:
+    profile, period, zones = chosen["profile"], chosen["period"], chosen["zones"]
+    settings, notes = Paths.model_validate(profile["paths"]), list(found.notes)
     rows = db.rows(
         """SELECT name, (vals -> 'mode')::integer AS mode, (vals -> 'headway')::float8 AS headway, nodes, node_keywords,
             (vals -> 'runtime')::float8 AS runtime, (vals -> 'oneway')::boolean AS oneway,
@@ -121,13 +142,12 @@ def _read(db: Database, chosen: Row, times: str) -> TransitNetwork:
 
     stations = db.rows("SELECT n, stat, stap, sname FROM net.stations(%(year)s::integer, %(scenario)s)", chosen)
     names = {row[end]: row["sname"] for end in ("stap", "n") for row in stations if row[end] and row["sname"]}
-    generated = access_links(db, chosen["year"], chosen["scenario"], period, chosen["run"])
     lots = {row["stap"] for row in stations if row["stap"] and row["stap"] != row["stat"]}
     coded = db.rows("SELECT * FROM core.coded_access(%(year)s::integer, %(scenario)s)", chosen)
-    walks, access, egress = connect(generated, coded, set(zones), lots, notes)
+    walks, access, egress = connect(access_links(found, period), coded, set(zones), lots, notes)
     service = Service(np.array(zones), lines, walks, access, egress, settings, profile["fares"]["rail_modes"])
     about = chosen["year"], chosen["scenario"], period, times, chosen["run"], chosen["edit"]
-    return TransitNetwork(*about, service, profile["lines"]["modes"], names, lots, notes)
+    return TransitNetwork(*about, service, sets, profile["lines"]["modes"], names, lots, notes)
 
 
 def _zones(db: Database, chosen: Row) -> list[int]:

@@ -3,23 +3,25 @@
 An optimal strategy never gets dearer by a new choice. So each such pair shows that something was taken away.
 """
 
+import logging
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
+from netdb.arguments import several
 from netdb.assignment.outputs import check_paths, drafting
 from netdb.database import Database, Row
 from netdb.differences import Network, parse_network
 from netdb.errors import NetdbError
 from netdb.transit.paths.graph import Graph, build_graph
 from netdb.transit.paths.kernels.arrays import Connectors
-from netdb.transit.paths.network import TransitNetwork, read_networks
+from netdb.transit.paths.network import TransitNetwork, notes_of, read_networks
 from netdb.transit.paths.service import Line
-from netdb.transit.paths.sets import choose_sets
 from netdb.transit.paths.strategies import Finder, check_threads, each_block, reachable
 from netdb.writers.delimited import csv_writer
 
@@ -27,6 +29,8 @@ COLUMNS = ("period", "submode", "access", "origin", "destination", "before", "af
 ROUNDING = 0.005
 Causes = dict[int, str]
 Costs = dict[str, tuple[NDArray[np.float32], NDArray[np.int32]]]
+
+log = logging.getLogger("netdb")
 
 
 @dataclass(frozen=True)
@@ -61,10 +65,12 @@ def transit_paradox(
         raise NetdbError("The tolerance and the limit cannot be negative.", "Give 0 or more.")
     outputs = {} if out is None else {"--out": Path(out)}
     check_paths(outputs, {})
+    first_network, second_network, asked = parse_network(before), parse_network(after), several(access)
+    read = partial(read_networks, db, runs=None, times=None, warn=False)
     with db.snapshot():
-        olds = read_networks(db, *parse_network(before), periods, None, None)
-        news = read_networks(db, *parse_network(after), [old.period for old in olds], None, None)
-    chosen = choose_sets(news[0].service.settings, submodes, access)
+        olds = read(*first_network, periods, submodes=["any"], access=asked)
+        news = read(*second_network, [old.period for old in olds], submodes=submodes, access=asked)
+    _warn(olds, news)
     sets, worst, lines = list[Row](), list[Row](), list[Row]()
     with drafting(outputs) as drafts, csv_writer(drafts["--out"], COLUMNS) if outputs else nullcontext() as write:
         for old, new in zip(olds, news, strict=True):
@@ -72,7 +78,7 @@ def transit_paradox(
             # Both get the same zones and weights. The slack would end a path merely because another has got better.
             zones = np.union1d(old.service.zones, new.service.zones)
             services = [replace(side.service, zones=zones, settings=new.service.settings) for side in (old, new)]
-            for submode, ways in chosen:
+            for submode, ways in new.sets:
                 graphs = [build_graph(service, submode.model_copy(update={"slack": None})) for service in services]
                 was, now = (_costs(graph, ways, threads) for graph in graphs)
                 for way in ways:
@@ -95,6 +101,18 @@ def transit_paradox(
                             worst.append(dict(zip(COLUMNS, row, strict=True)))
     worst.sort(key=lambda pair: -np.inf if pair["change"] is None else -pair["change"])
     return Paradox(sum(row["worse"] for row in sets), sets, worst[:limit], lines)
+
+
+def _warn(olds: list[TransitNetwork], news: list[TransitNetwork]) -> None:
+    """A fault of only one network is said with its name."""
+    both = set(notes_of(olds)) & set(notes_of(news))
+    named = (
+        note if note in both else f"{side[0].year}:{side[0].scenario}: {note}"
+        for side in (olds, news)
+        for note in notes_of(side)
+    )
+    for note in dict.fromkeys(named):
+        log.warning("%s", note)
 
 
 def _costs(graph: Graph, ways: list[str], threads: int | None) -> Costs:

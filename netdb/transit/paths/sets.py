@@ -8,15 +8,14 @@ from netdb.profiles.paths import Paths, Submode
 
 ANY = Submode(name="any")
 ACCESS_MODES = ("walk", "pnr", "knr")
+Sets = list[tuple[Submode, list[str]]]
 
 
 def submodes_of(settings: Paths) -> dict[str, Submode]:
     return {ANY.name: ANY} | {submode.name: submode for submode in settings.submodes}
 
 
-def choose_sets(
-    settings: Paths, submodes: Iterable[str] | None, access: Iterable[str] | None
-) -> list[tuple[Submode, list[str]]]:
+def choose_sets(settings: Paths, submodes: Iterable[str] | None, access: Iterable[str] | None) -> Sets:
     """Each sub-mode with its access modes. Where none are asked for, they are the profile's."""
     known = submodes_of(settings)
     names = _checked("sub-mode", submodes, list(known))

@@ -15,7 +15,6 @@ from netdb.profiles.paths import Submode
 from netdb.transit.paths.graph import Graph, build_graph
 from netdb.transit.paths.kernels.following import AMOUNTS, PLACES
 from netdb.transit.paths.network import TransitNetwork, read_networks
-from netdb.transit.paths.sets import choose_sets
 from netdb.transit.paths.strategies import Skim, check_threads, skim
 from netdb.writers.omx import write_omx
 
@@ -53,8 +52,8 @@ def skim_transit(
     `runs` are highway assignments, one for each period. `times` is "lines", or "highway": the default with runs.
     """
     check_threads(threads)
-    networks = read_networks(db, year, scenario, periods, runs, times)
-    sets = choose_sets(networks[0].service.settings, submodes, access)
+    networks = read_networks(db, year, scenario, periods, runs, times, submodes=submodes, access=access)
+    sets = networks[0].sets
     files = {
         (network.period, submode.name, way): Path(folder, f"{network.period}_{submode.name}_{way}.omx")
         for network in networks

@@ -1,6 +1,7 @@
 """Gives a coded line its times at each stop. docs/transit-paths.md has the rules."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
@@ -12,6 +13,8 @@ from netdb.transit.paths.service import Call, Line
 
 BOARD_ONLY, LEAVE_ONLY = 1, 2  # values of ACCESS
 SHORTEST = 0.001  # miles, so that a run time can be shared out over links with no length
+# In Cube these change a line's times or headways.
+_UNUSED = re.compile(r"(HEADWAY_R|TIME|SPEED)(\[.*)?|(TIMEFAC|XYSPEED|RUNTIME|NNTIME|RT|DWELL|DWELL_C|DELAY)\[.*")
 Keywords = Mapping[str, Any]
 
 
@@ -43,6 +46,8 @@ class Timer:
             return self._remark("have no mode or no headway, and were left out", name)
         if sum(n > 0 for n in nodes) < 2:
             return self._remark("have fewer than two stops, and were left out", name)
+        for keyword in sorted({key for own in (keywords, *at_nodes) for key in own if _UNUSED.fullmatch(key)}):
+            self._remark(f"have {keyword}, which paths do not use", name)
         spans, last = self._spans(row, at_nodes), len(nodes) - 1
         ways = [(nodes, at_nodes, spans, _access(at_nodes))]
         if row["oneway"] is False:
@@ -66,7 +71,7 @@ class Timer:
         yield from timed
 
     def notes(self, period: str) -> list[str]:
-        return [f"{period}: these lines {what}: {some(list(names), 30)}." for what, names in self._remarks.items()]
+        return [f"In {period}, these lines {what}: {some([*names], 30)}." for what, names in self._remarks.items()]
 
     def _spans(self, row: Row, at_nodes: list[Keywords]) -> list[tuple[int, int, float]]:
         """The first node, last node and minutes of each stretch whose time the line gives."""

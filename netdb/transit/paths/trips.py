@@ -1,5 +1,6 @@
 """Explains one trip: its times, and each walk, drive and ride with the share of riders who take it."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
@@ -14,7 +15,6 @@ from netdb.transit.paths.kernels.arrays import ARRIVED, WAITS
 from netdb.transit.paths.kernels.following import AMOUNTS, PLACES
 from netdb.transit.paths.network import TransitNetwork, read_networks
 from netdb.transit.paths.service import CONNECTOR, Service
-from netdb.transit.paths.sets import choose_sets
 from netdb.transit.paths.strategies import Finder, Skim
 
 START, END = -2, -1  # the zones that stand for a trip's ends when those are nodes
@@ -65,8 +65,10 @@ def transit_path(
     times: str | None = None,
 ) -> TransitPath:
     """The optimal strategy between two zones, nodes or stations by name."""
-    (network,) = read_networks(db, year, scenario, period and [period], runs, times, first_only=True)
-    ((chosen, (way,)),) = choose_sets(network.service.settings, [submode], [access])
+    zone = int(text) if re.fullmatch("0*[0-9]{1,9}", text := str(origin).strip()) else 0
+    asked = db, year, scenario, period and [period], runs, times
+    (network,) = read_networks(*asked, first_only=True, submodes=[submode], access=[access], origin=zone)
+    ((chosen, (way,)),) = network.sets
     ends = _place(network, origin), _place(network, destination)
     if ends[0] == ends[1]:
         raise NetdbError(f"The trip starts and ends at {ends[0]}.", "Give two places.")
