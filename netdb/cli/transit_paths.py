@@ -114,8 +114,9 @@ def path(
         | {"share": f"{leg['share']:.0%}", "wait": leg["wait"] or None}
         for leg in legs
     ]
+    transfers = "1 transfer" if cells["transfers"] == 1 else f"{cells['transfers']:g} transfers"
     words = (
-        f"{title}: {cells['minutes']:g} minutes, {cells['transfers']:g} transfers, weighted cost {cells['cost']:g}.\n"
+        f"{title}: {cells['minutes']:g} minutes, {transfers}, weighted cost {cells['cost']:g}.\n"
         f"Minutes: {', '.join(f'''{name.replace('_', ' ')} {cells[name]:g}''' for name in parts if cells[name])}.\n\n"
     )
     return Summary(words + table(shown), values | cells | {"legs": legs}, legs)
@@ -160,7 +161,7 @@ def assign(
     note_dry_run(dry_run)
     return Summary(
         f"{'Dry run' if done.run is None else f'Transit run {done.run}'}: {done.year}:{done.scenario}, "
-        f"period {done.period}. {done.trips:,.1f} trips make {done.boardings:,.1f} boardings, "
+        f"period {done.period}, {', '.join(done.sets)}.\n{done.trips:,.1f} trips make {done.boardings:,.1f} boardings, "
         f"{done.passenger_miles:,.1f} passenger-miles and {done.passenger_hours:,.1f} passenger-hours.\n"
         f"Trips with no path: {done.unassigned_trips:,.2f}. Segments over capacity: {done.segments_over_capacity:,}.",
         asdict(done),

@@ -138,6 +138,17 @@ def test_tables_named_after_sets_are_loaded_against_capacity(railed, cli, tmp_pa
 
     (tmp_path / "trips.csv").write_text("from,to,class,trips\n1,2,metro_pnr,3\n1,2,bus_walk,4\n")
     assert netdb.assign_transit(railed, tmp_path / "trips.csv", dry_run=True).sets == ["bus_walk", "metro_pnr"]
+    (tmp_path / "trips.csv").write_text("from,to,AM_bus_walk,OP_bus_walk,Bus Metro Walk\n1,3,1,20,300\n")
+    done = netdb.assign_transit(railed, tmp_path / "trips.csv", dry_run=True)
+    assert (done.sets, done.trips) == (["bus_walk", "bus-metro_walk"], 301)
+    for columns, options, said in (
+        ("metro_pnr,note", {"submode": "bus"}, "has trips for metro_pnr, and none for AM, bus"),
+        ("bus_walk,AM_bus_walk", {}, "are one set"),
+        ("bus,metro", {}, "name each after its set"),
+    ):
+        (tmp_path / "trips.csv").write_text(f"from,to,{columns}\n1,2,3,4\n")
+        with pytest.raises(netdb.NetdbError, match=said):
+            netdb.assign_transit(railed, tmp_path / "trips.csv", **options)
     (tmp_path / "trips.csv").write_text("from,to,trips\n1,4,3\n")
     assert (
         "zones 4, but the network's zones end at 3"

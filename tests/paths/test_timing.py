@@ -16,7 +16,8 @@ def clocks(db, **options):
 def test_each_source_of_times(served, caplog):
     db = served(f"""
         LINE NAME="run", MODE=1, FREQ[1]=10, RUNTIME=9, N=20001, -20002, 20003, 20006
-        LINE NAME="nn", ONEWAY=N, MODE=1, FREQ[1]=10, HEADWAY_R[1]=30, RUNTIME=12, N=20001, 20002, NNTIME=2, N=20003, 20006
+        LINE NAME="nn", ONEWAY=N, MODE=1, FREQ[1]=10, HEADWAY_R[1]=30, RUNTIME=12,
+            N=20001, 20002, NNTIME=2, N=20003, 20006
         LINE NAME="rt", MODE=1, FREQ[1]=10, N=20001, 20002, 20003, RT=5, N=20006, RT=6
         LINE NAME="speed", MODE=1, FREQ[1]=10, XYSPEED=12, DWELL_C=0.5, {MAIN}
         LINE NAME="road", MODE=1, FREQ[1]=10, TIMEFAC=2, {MAIN}

@@ -115,7 +115,7 @@ def check_run(db: Database, run: int, notes: list[str]) -> str:
             f"Give one of the runs that it adds up: {some(stored['parts'])}.",
         )
     if stored["network"] != stored["wanted"]:
-        notes.append(f"Drives in {stored['wanted']} take their times from run {run}, which is of {stored['network']}.")
+        notes.append(f"Roads in {stored['wanted']} take their times from run {run}, which is of {stored['network']}.")
     return str(stored["period"])
 
 

@@ -74,6 +74,9 @@ def _find(stations: Rows, wanted: str) -> int:
     found = [row["n"] for row in stations if str(row["n"]) == word] or [
         row["n"] for row in stations if (row["name"] or "").strip().casefold() == word
     ]
+    partly = [row["n"] for row in stations if word and not word.isdigit() and word in (row["name"] or "").casefold()]
+    if not found and len(partly) == 1:
+        return int(partly[0])
     if len(found) > 1:
         raise NetdbError(f'Stations {some(found)} are all named "{wanted}".', "Give the node.")
     if not found:

@@ -83,7 +83,7 @@ def load_schedule(db: Database, period: str, zones: NDArray[np.int64], shares: d
         )
     }
     if not listed:
-        raise NetdbError(f"There are no fare zones for {year}.", f'Run "netdb import fares tazfrzn.asc --year {year}".')
+        raise _lacking(db, "fare zones", year, "tazfrzn.asc")
     rows = [listed.get(zone, {}) for zone in zones.tolist()]
     stations = db.rows("SELECT n, zone1, zone2 FROM net.fare_stations(net.year(), net.scenario())")
     fares = _bus_fares(db, period, year)
@@ -119,13 +119,21 @@ def load_schedule(db: Database, period: str, zones: NDArray[np.int64], shares: d
     )
 
 
+def _lacking(db: Database, what: str, year: int, files: str) -> NetdbError:
+    scenario, _, release = db.value("SELECT net.scenario()").partition("@")
+    if release:
+        return NetdbError(
+            f"Release {release} has no {what} for {year}, and a later import does not change it.",
+            f"Give --scenario {scenario} for today's fares, or make a new release.",
+        )
+    return NetdbError(f"There are no {what} for {year}.", f'Run "netdb import fares {files} --year {year}".')
+
+
 def _bus_fares(db: Database, period: str, year: int) -> Floats:
     time = db.value("SELECT core.fare_time(%s, net.scenario())", [period])
     every = db.rows("SELECT * FROM net.bus_fares(net.year(), net.scenario())")
     if not every:
-        raise NetdbError(
-            f"There are no bus fares for {year}.", f'Run "netdb import fares BUSFARAM.ASC BUSFAROP.ASC --year {year}".'
-        )
+        raise _lacking(db, "bus fares", year, "BUSFARAM.ASC BUSFAROP.ASC")
     if not (rows := [row for row in every if row["fare_time"] == time]):
         log.warning("%s has no %s bus fares, so %s pays the %s ones.", year, time, period, every[0]["fare_time"])
         rows = every

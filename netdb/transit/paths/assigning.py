@@ -72,7 +72,7 @@ def assign_transit(
     asked, ways = (db, year, scenario, period and [period], runs, times), [access] if access else ACCESS_MODES
     (network,) = read_networks(*asked, first_only=True, submodes=[submode or "any"], access=ways)
     service = network.service
-    tables, read = read_transit_trips(path, service, submode, access)
+    tables, read = read_transit_trips(path, service, network.period, network.periods, submode, access)
     loaded, moved = load_service(service, tables, threads)
     calls = list(_calls(network, loaded.boardings, loaded.alightings, moved))
     segments = [call for call in calls if call["nodes"]]

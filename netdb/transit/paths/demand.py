@@ -14,17 +14,44 @@ from netdb.transit.paths.sets import ACCESS_MODES, choose_sets, submodes_of
 Tables = list[tuple[Submode, dict[str, Trips]]]
 
 
-def read_transit_trips(path: Path, service: Service, submode: str | None, access: str | None) -> tuple[Tables, Demand]:
-    """Each sub-mode's tables by access mode, in the service's zones."""
+def read_transit_trips(
+    path: Path, service: Service, period: str, periods: list[str], submode: str | None, access: str | None
+) -> tuple[Tables, Demand]:
+    """Each sub-mode's tables by access mode, in the service's zones. `periods` are all those of the profile."""
     known = submodes_of(service.settings)
     ((usual, (way,)),) = choose_sets(service.settings, [submode or "any"], [access or "walk"])
-    possible = {
-        f"{name}_{mode}": (name, mode)
-        for name in ([usual.name] if submode else known)
-        for mode in ([way] if access else ACCESS_MODES)
+    # A table may have the name of its skim's file, and some programs allow no hyphen in a name.
+    spelled = {
+        joint.join([of, word, mode]).lstrip(joint): (of or period, name, mode)
+        for name in known
+        for mode in ACCESS_MODES
+        for of in ("", *periods)
+        for joint in "_ "
+        for word in (name, name.replace("-", joint))
     }
-    sets = [possible[name] for name in classes_in(path, list(possible))] or [(usual.name, way)]
-    demand = read_demand(path, [f"{name}_{mode}" for name, mode in sets], service.zones.tolist())
+    named, sets = classes_in(path, list(spelled)), dict[tuple[str, str], str]()
+    for table_name in named:
+        of, name, mode = spelled[table_name]
+        wanted = of == period and (not submode or name == usual.name) and (not access or mode == way)
+        if wanted and sets.setdefault((name, mode), table_name) != table_name:
+            raise NetdbError(f"{path.name}: {sets[name, mode]} and {table_name} are one set.", "Keep one of them.")
+    if named and not sets:
+        asked = ", ".join(word for word in (period, submode, access) if word)
+        raise NetdbError(
+            f"{path.name} has trips for {some(named)}, and none for {asked}.",
+            "Check --period, --submode and --access, or rename the table.",
+        )
+    sets = sets or {(usual.name, way): f"{usual.name}_{way}"}
+    try:
+        demand = read_demand(path, list(sets.values()), service.zones.tolist())
+    except NetdbError as error:
+        if "each class" not in error.fix:
+            raise
+        raise NetdbError(
+            error.problem,
+            f"Give one table of trips, or name each after its set, as in {list(known)[-1]}_walk: "
+            f"one of {some(list(known), 30)}, and then one of {some(ACCESS_MODES)}.",
+        ) from None
 
     busy = demand.trips.any(axis=(0, 1)) | demand.trips.any(axis=(0, 2))
     inside = np.isin(demand.zones, service.zones)

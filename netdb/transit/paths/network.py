@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -33,8 +34,9 @@ class TransitNetwork:
     last_edit: int
     service: Service
     sets: Sets
+    periods: list[str]
     modes: list[int]
-    """Those of the profile, whether or not they have lines."""
+    """Both are those of the profile, whether or not they have lines."""
     stations: dict[int, str]
     """Names by node: of the stations, and of their lots."""
     lots: set[int]
@@ -134,8 +136,12 @@ def _read(db: Database, chosen: Row, times: str, sets: Sets, found: Found) -> Tr
         (row["mode"], row["a"], row["b"]): Hop(row["miles"], row["minutes"], row["road"])
         for row in db.rows("SELECT * FROM core.line_hops(%(year)s::integer, %(scenario)s, %(period)s)", chosen)
     }
-    by_road = _road_minutes(db, chosen, {hop.road for hop in hops.values()}, notes)
-    roads = {road: minutes * settings.highway_factor for road, minutes in by_road.items()}
+
+    @cache
+    def roads() -> dict[int, float]:
+        by_road = _road_minutes(db, chosen, {hop.road for hop in hops.values()}, notes)
+        return {road: minutes * settings.highway_factor for road, minutes in by_road.items()}
+
     timer = Timer(hops, roads, times == "highway", settings.places)
     lines = [line for row in rows for line in timer.directions(row)]
     notes += timer.notes(period)
@@ -147,7 +153,8 @@ def _read(db: Database, chosen: Row, times: str, sets: Sets, found: Found) -> Tr
     walks, access, egress = connect(access_links(found, period), coded, set(zones), lots, notes)
     service = Service(np.array(zones), lines, walks, access, egress, settings, profile["fares"]["rail_modes"])
     about = chosen["year"], chosen["scenario"], period, times, chosen["run"], chosen["edit"]
-    return TransitNetwork(*about, service, sets, profile["lines"]["modes"], names, lots, notes)
+    periods = [own["name"] for own in profile["periods"]]
+    return TransitNetwork(*about, service, sets, periods, profile["lines"]["modes"], names, lots, notes)
 
 
 def _zones(db: Database, chosen: Row) -> list[int]:

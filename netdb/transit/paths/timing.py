@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 from typing import Any
@@ -32,7 +32,8 @@ class Timer:
 
     hops: Mapping[tuple[int, int, int], Hop]
     """By mode, A and B."""
-    road_minutes: Mapping[int, float]
+    road_minutes: Callable[[], Mapping[int, float]]
+    """Called only where a line needs a road's time, since those are slow to read."""
     by_highway: bool
     places: Mapping[str, float]
     _remarks: dict[str, dict[str, None]] = field(default_factory=dict)
@@ -104,7 +105,8 @@ class Timer:
                 speed = _number(here, "XYSPEED") or _number(here, "XYSPD") or speed
                 factor = _number(here, "TIMEFAC") or _number(here, "TF") or factor
                 dwell = _number(here, "DWELL_C", dwell)
-            by_road = None if hop.road is None else self.road_minutes.get(hop.road)
+            needs_road = self.by_highway or minutes[i] is None
+            by_road = self.road_minutes().get(hop.road) if needs_road and hop.road is not None else None
             if minutes[i] is not None and not (self.by_highway and by_road is not None):
                 continue
             by_speed = 60 * hop.miles / speed if speed and hop.miles is not None else None
