@@ -35,6 +35,7 @@ class Paths(Section):
     boarding_minutes: NonNegativeFloat = 0
     headway_share: Annotated[float, Field(ge=0.01, le=1)] = 0.5
     longest_headway: PositiveFloat | None = None
+    longest_walk: PositiveFloat | None = None
     longest_cost: Annotated[float, Field(gt=0, le=100_000)] = 360
     highway_factor: PositiveFloat = 1
     drive_modes: list[int] = []

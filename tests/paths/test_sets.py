@@ -103,6 +103,16 @@ def test_a_trip_with_no_path_says_why(railed, cli):
         assert said in cli(f"transit {words}", code=1).err
 
 
+def test_a_trip_with_too_long_a_walk_has_no_path(served, omx, tmp_path):
+    db = served(LINES, "longest_walk = 8")
+    netdb.skim_transit(db, tmp_path, submodes=["bus", "metro"], access="walk")
+    assert [omx(tmp_path / f"AM_{name}_walk.omx")["walk"][0, 1] for name in ("bus", "metro")] == [8, np.inf]
+    assert netdb.transit_path(db, 1, 2).reason == "The best trip has 10 minutes on foot, and longest_walk is 8."
+    (tmp_path / "trips.csv").write_text("from,to,any_walk\n1,2,3\n2,3,4\n")
+    done = netdb.assign_transit(db, tmp_path / "trips.csv", dry_run=True)
+    assert (done.trips, done.unassigned_trips) == (4, 3)
+
+
 def test_a_failed_skim_leaves_the_old_files(railed, tmp_path):
     (old := tmp_path / "out" / "AM_bus_walk.omx").parent.mkdir()
     old.write_text("old")

@@ -18,6 +18,7 @@ class Graph:
     modes: list[int]
     layers: int
     slack: float
+    longest_walk: float
     calls: Calls
     stops: Stops
     walks: Walks
@@ -78,6 +79,7 @@ def build_graph(service: Service, submode: Submode) -> Graph:
         modes,
         1 << len(submode.needs),
         np.inf if submode.slack is None else float(submode.slack),
+        settings.longest_walk or np.inf,
         calls,
         stops,
         Walks(first, tail[links], head[links], service.walks["minutes"][links]),

@@ -41,7 +41,7 @@ class Finder:
         self.costs = {name: np.empty(graph.zones) for name in graph.access}
 
     def search(self, zone: int, access: Sequence[str], *, measured: bool) -> None:
-        """Sets each origin's `links` and `costs`. With `measured`, it also sets `rest` and drops the round trips."""
+        """Sets each origin's `links` and `costs`. With `measured` it sets `rest`, and drops pointless trips."""
         graph, found = self.graph, self.found
         network = graph.calls, graph.stops, graph.walks
         for layer in range(graph.layers):
@@ -64,6 +64,14 @@ class Finder:
             first, last, board, alight = self.rest.places[-1, nodes].T
             pointless = origins[(first == last) | ((board == alight) & (board > 0))]
             self.links[name][pointless], self.costs[name][pointless] = -1, np.inf
+        for name in access if graph.longest_walk < np.inf else ():
+            far = self.entries(name)[0][self.walked(name).round(2) > graph.longest_walk]
+            self.links[name][far], self.costs[name][far] = -1, np.inf
+
+    def walked(self, access: str) -> Floats:
+        """The minutes on foot of each origin that has a path."""
+        origins, nodes = self.entries(access)
+        return self.graph.access[access].walk[self.links[access][origins]] + self.rest.amounts[-1, nodes, arrays.WALK]
 
     def entries(self, access: str) -> tuple[NDArray[np.intp], Indexes]:
         """The origins that have a path, and the node at which each starts."""
@@ -142,7 +150,7 @@ def load(graph: Graph, trips: Mapping[str, Trips], threads: int | None) -> Loads
         part = parts[zones[0]] = blank()
         columns = {name: np.ascontiguousarray(table[:, zones].T, np.float64) for name, table in trips.items()}
         for row, zone in enumerate(zones):
-            finder.search(zone, access, measured=graph.layers > 1)
+            finder.search(zone, access, measured=graph.layers > 1 or graph.longest_walk < np.inf)
             finder.load({name: block[row] for name, block in columns.items()}, part.boardings, part.alightings)
             for name, block in columns.items():
                 stranded = np.where(finder.links[name] < 0, block[row], 0)

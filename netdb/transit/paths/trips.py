@@ -145,6 +145,11 @@ def _reason(finder: Finder, way: str, start: int, end: int, ends: tuple[int, int
         return f"Nothing {modes} within {longest:g} weighted minutes."
     if needing > free + graph.slack:
         return f"To hold to the sub-mode adds {needing - free:.0f} weighted minutes, and its slack is {graph.slack:g}."
+    if graph.longest_walk < np.inf:
+        unlimited = Finder(replace(graph, longest_walk=np.inf))
+        unlimited.search(end, [way], measured=True)
+        for minutes in unlimited.walked(way)[unlimited.entries(way)[0] == start]:
+            return f"The best trip has {minutes:.0f} minutes on foot, and longest_walk is {graph.longest_walk:g}."
     return "The cheapest way to use all that the sub-mode needs is to ride out and back again."
 
 
