@@ -62,7 +62,8 @@ def test_station_fares_go_by_the_fastest_path_and_the_straight_line(region, cli,
     assert cli("transit fares --from west --to 8003 --format json").json == [
         {"board": 8001, "alight": 8003, "track_miles": 7.6, "straight_miles": 5, "miles": 6.3, "cents": 335}
     ]
-    assert "8003 Hill" in cli("transit fares --from Hil", code=1).err
+    assert {row["board"] for row in netdb.station_fares(region, board="Hil")} == {8003}
+    assert "8003 Hill" in cli("transit fares --from Dale", code=1).err
 
     # The way by 8002 is 3.6 minutes quicker. The direct track gives 5 miles: 291.
     bring(region, 2030, {"trnpen.dat": "8001 8002 8003 1 3.5\n8003 8002 8001 1 3.7\n8001 8002 8004 1 9\n"})

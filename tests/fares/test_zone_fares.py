@@ -113,7 +113,10 @@ def test_missing_fare_files_are_named(town, bring, tmp_path, caplog):
     skim(tmp_path, {(1, 3): BUS}, "OP_bus_walk")
     with pytest.raises(netdb.NetdbError, match="no fare zones for 2025"):
         netdb.zone_fares(town, tmp_path, tmp_path)
+    netdb.add_release(town, "early")
     bring(town, 2025, {"tazfrzn.asc": drawn.zone_text()})
+    with pytest.raises(netdb.NetdbError, match=r"Release early has no fare zones(?s:.*)--scenario plan"):
+        netdb.zone_fares(town, tmp_path, tmp_path, scenario="plan@early")
     with pytest.raises(netdb.NetdbError, match="no bus fares for 2025"):
         netdb.zone_fares(town, tmp_path, tmp_path)
     bring(town, 2025, {"BUSFARAM.ASC": drawn.bus_text(drawn.PEAK)})

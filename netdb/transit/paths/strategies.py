@@ -71,7 +71,8 @@ class Finder:
     def walked(self, access: str) -> Floats:
         """The minutes on foot of each origin that has a path."""
         origins, nodes = self.entries(access)
-        return self.graph.access[access].walk[self.links[access][origins]] + self.rest.amounts[-1, nodes, arrays.WALK]
+        first = self.graph.access[access].walk[self.links[access][origins]]
+        return np.asarray(first + self.rest.amounts[-1, nodes, arrays.WALK])
 
     def entries(self, access: str) -> tuple[NDArray[np.intp], Indexes]:
         """The origins that have a path, and the node at which each starts."""
