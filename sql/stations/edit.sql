@@ -139,7 +139,8 @@ DECLARE
         ELSE core.nearest_node(editor, place, false, true) END;
 BEGIN
     IF open <> street THEN
-        RAISE WARNING 'Node % is closed to cars, so the centroid of station % is joined to node %.', street, station, open;
+        RAISE WARNING 'Node % is closed to cars, so the centroid of station % is joined to node %.',
+            street, station, open;
     END IF;
     RETURN coalesce(open, street, core.nearest_node(editor, place, false));
 END $$;
