@@ -1,7 +1,8 @@
 """Gives a coded line its times at each stop. docs/transit-paths.md has the rules."""
 
 import math
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 from typing import Any
@@ -12,6 +13,8 @@ from netdb.transit.paths.service import Call, Line
 
 BOARD_ONLY, LEAVE_ONLY = 1, 2  # values of ACCESS
 SHORTEST = 0.001  # miles, so that a run time can be shared out over links with no length
+# In Cube these change a line's times or headways.
+_UNUSED = re.compile(r"(HEADWAY_R|TIME|SPEED)(\[.*)?|(TIMEFAC|XYSPEED|RUNTIME|NNTIME|RT|DWELL|DWELL_C|DELAY)\[.*")
 Keywords = Mapping[str, Any]
 
 
@@ -29,7 +32,8 @@ class Timer:
 
     hops: Mapping[tuple[int, int, int], Hop]
     """By mode, A and B."""
-    road_minutes: Mapping[int, float]
+    road_minutes: Callable[[], Mapping[int, float]]
+    """Called only where a line needs a road's time, since those are slow to read."""
     by_highway: bool
     places: Mapping[str, float]
     _remarks: dict[str, dict[str, None]] = field(default_factory=dict)
@@ -43,6 +47,8 @@ class Timer:
             return self._remark("have no mode or no headway, and were left out", name)
         if sum(n > 0 for n in nodes) < 2:
             return self._remark("have fewer than two stops, and were left out", name)
+        for keyword in sorted({key for own in (keywords, *at_nodes) for key in own if _UNUSED.fullmatch(key)}):
+            self._remark(f"have {keyword}, which paths do not use", name)
         spans, last = self._spans(row, at_nodes), len(nodes) - 1
         ways = [(nodes, at_nodes, spans, _access(at_nodes))]
         if row["oneway"] is False:
@@ -66,7 +72,7 @@ class Timer:
         yield from timed
 
     def notes(self, period: str) -> list[str]:
-        return [f"{period}: these lines {what}: {some(list(names), 30)}." for what, names in self._remarks.items()]
+        return [f"In {period}, these lines {what}: {some([*names], 30)}." for what, names in self._remarks.items()]
 
     def _spans(self, row: Row, at_nodes: list[Keywords]) -> list[tuple[int, int, float]]:
         """The first node, last node and minutes of each stretch whose time the line gives."""
@@ -99,7 +105,8 @@ class Timer:
                 speed = _number(here, "XYSPEED") or _number(here, "XYSPD") or speed
                 factor = _number(here, "TIMEFAC") or _number(here, "TF") or factor
                 dwell = _number(here, "DWELL_C", dwell)
-            by_road = None if hop.road is None else self.road_minutes.get(hop.road)
+            needs_road = self.by_highway or minutes[i] is None
+            by_road = self.road_minutes().get(hop.road) if needs_road and hop.road is not None else None
             if minutes[i] is not None and not (self.by_highway and by_road is not None):
                 continue
             by_speed = 60 * hop.miles / speed if speed and hop.miles is not None else None
