@@ -14,6 +14,8 @@ from netdb.maps.sheet import TALLEST, Sheet
 
 FLATTEST, LEAST_HEIGHT = 0.5, 72
 THINNEST_BAND, BOLD = 0.15, 1.3
+FINEST = 0.5
+"""A shoreline has far more vertices than paper can show."""
 
 
 @dataclass(frozen=True)
@@ -118,6 +120,7 @@ def _draw(page: Page, frame: Frame, layer: Layer, rings: dict[Layer, Shapes]) ->
     near = shapes.touching(frame.reach)
     match layer:
         case Areas() if len(shapes):
+            shapes = shapes.thinned(np.full(len(shapes), FINEST))
             page.fill(shapes, layer.colour)
             if near.any():
                 page.stroke(shapes.only(near), layer.edge, layer.width, layer.dashed)

@@ -33,6 +33,7 @@ def fill(db):
     with db.edit():
         town.start(db, "late", 2045)
         netdb.reverse_line(db, "7", "BLUE")
+    netdb.add_column(db, "link", "bikelane", "integer")
     netdb.add_project(db, "idle", 2040)
     db.checkout()
     netdb.add_scenario(db, "no-build", exclude=["mill"])
@@ -244,7 +245,7 @@ def test_the_same_map_has_the_same_bytes(name, cli, tmp_path):
         ("map.jpg", "End its name with .png, .svg or .pdf"),
         ("no/map.svg", "cannot be written"),
         ("map.svg --color width", 'Links have no column "width"'),
-        ("map.svg --color edgeid", 'No link has a value for "edgeid"'),
+        ("map.svg --color bikelane", 'No link has a value for "bikelane"'),
         ("map.svg --label width", 'Links have no column "width"'),
         ("map.svg --year 1990", "2025"),
         ("map.svg --project nope", 'no project "nope"'),
