@@ -209,6 +209,7 @@ from .exchange.importing import ImportedProject as ImportedProject, import_proje
 # Findings
 
 # Reports
+from .reports.making import Report as Report, report as report, write_report as write_report
 
 # Maps
 

@@ -36,6 +36,14 @@ class Abridged(list[Mapping[str, Any]]):
         self.columns, self.hidden = _columns(rows), hidden
 
 
+class Worded(list[Mapping[str, Any]]):
+    """Rows for a script, and the words that a person reads in their place."""
+
+    def __init__(self, rows: Sequence[Mapping[str, Any]], words: str) -> None:
+        super().__init__(rows)
+        self.columns, self.words = _columns(rows), words
+
+
 Result = Summary | Sequence[Mapping[str, Any]] | None
 
 
@@ -50,6 +58,8 @@ def show(result: Result, style: Style) -> None:
             result.words
             or "\n".join(f"{name:<{width}}  {_plain(value)}".rstrip() for name, value in result.values.items())
         )
+    elif isinstance(result, Worded) and style is Style.table:
+        print(result.words)
     elif isinstance(result, Upright) and style is Style.table:
         sides = [{"": name, **{" " * i: _text(row[name]) for i, row in enumerate(result, 1)}} for name in result[0]]
         print(table(sides).lstrip("\n"))

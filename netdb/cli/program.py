@@ -47,6 +47,7 @@ MODULES = (
         "transit_paths",
         "transit_fares",
         "check",
+        "reports",
         "serve",
         "history",
         "exchange",

@@ -113,6 +113,7 @@ def _profile(alder: Region) -> dict[str, Any]:
     internal, last = len(alder.zones), len(alder.zones) + len(alder.externals)
     profile["zones"] |= {"last_internal": internal, "last": last}
     profile["links"]["street"] = "street"
+    profile["reports"]["jurisdictions"] = {}  # the region's own come with its boundaries
     fitted = {"centroid": {"last": internal}, "external": {"first": internal + 1, "last": last}}
     for numbers in profile["node_ranges"]:
         numbers |= fitted.get(numbers["type"], {})

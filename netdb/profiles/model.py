@@ -10,6 +10,7 @@ from netdb.profiles.build import Build
 from netdb.profiles.fares import Fares
 from netdb.profiles.gtfs import Gtfs
 from netdb.profiles.paths import Paths
+from netdb.profiles.reports import Reports
 from netdb.profiles.section import Section, Values, Word
 
 
@@ -205,6 +206,7 @@ class Profile(Section):
     access: Access = Access()
     paths: Paths = Paths()
     fares: Fares = Fares()
+    reports: Reports = Reports()
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -1,10 +1,15 @@
 -- A corridor is a list of nodes with a link from each to the next.
 
-CREATE FUNCTION core.street_column() RETURNS text LANGUAGE sql STABLE AS $$
+CREATE FUNCTION core.named_streets() RETURNS text LANGUAGE sql STABLE AS $$
     SELECT coalesce(lower(core.profile('links', 'street') #>> '{}'),
         (SELECT a.name FROM store.attribute a,
             array_position('{street,streetname,street_name,st_name,name,rte_name,routename}', a.name) AS choice
-            WHERE a.kind = 'link' AND a.type = 'text' AND choice > 0 ORDER BY choice LIMIT 1),
+            WHERE a.kind = 'link' AND a.type = 'text' AND choice > 0 ORDER BY choice LIMIT 1))
+$$;
+COMMENT ON FUNCTION core.named_streets IS 'The link column that holds street names, or null.';
+
+CREATE FUNCTION core.street_column() RETURNS text LANGUAGE sql STABLE AS $$
+    SELECT coalesce(core.named_streets(),
         core.refuse('These links have no street names.',
             'Name the corridor by its end nodes, or set links.street in the profile to the column that has them.'))
 $$;

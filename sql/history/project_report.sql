@@ -75,18 +75,12 @@ COMMENT ON FUNCTION net.project_changes IS 'What a project changes, in the order
 
 CREATE FUNCTION core.lane_miles(histories core.history[]) RETURNS numeric LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    period net.period := (SELECT p FROM net.period p WHERE p.number = 1);
-    lanes text := coalesce(period.lanes, (SELECT max(a.name) FROM store.attribute a
-        WHERE (a.kind, a.name) = ('link', 'lanes') AND a.type <> 'text'), 'amlane');
-    closed jsonb := core.profile('links', 'closed_limits');
-    connector jsonb := core.profile('assignment', 'connector', 'ftype');
+    rule core.lane_rule := core.lane_rule_of(core.profile(VARIADIC '{}'),
+        (SELECT p FROM net.period p WHERE p.number = 1));
 BEGIN
     RETURN (
-        SELECT coalesce(sum((l.vals -> lanes)::numeric * (l.vals -> 'distance')::numeric), 0)
-        FROM core.fold_links(histories) l
-        WHERE l.layer = 'highway'
-            AND (l.vals -> 'ftype' = connector OR closed @> (l.vals -> period."limit")) IS NOT TRUE
-    ) * core.profile('links', 'feet_per_distance_unit')::numeric / 5280;
+        SELECT coalesce(sum(core.link_lane_miles(l.vals, rule)), 0) FROM core.fold_links(histories) l
+        WHERE l.layer = 'highway' AND core.carries_traffic(l.vals, rule));
 END $$;
 COMMENT ON FUNCTION core.lane_miles IS
     'The lane-miles of these roads in the first period, without connectors and links closed to traffic.';

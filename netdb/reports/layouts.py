@@ -1,0 +1,133 @@
+"""The ways of setting networks side by side."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from netdb.database import Row
+from netdb.documents.model import BarChart, Cell, Column, Headline, LineChart, Number, Table, figure
+from netdb.reports.request import Request
+
+MOST_BARS = 8
+
+Key = tuple[Any, ...]
+Amounts = Sequence[Number | None]
+"""One for each network."""
+
+
+def matched(networks: Sequence[Sequence[Row]], keys: Sequence[str]) -> list[tuple[Row, list[Row | None]]]:
+    """Each row that any network has, with its like in every network. Rows keep the order that they have there."""
+    found: dict[Key, list[Row | None]] = {}
+    followers: dict[Key | None, list[Key]] = {}
+    for place, rows in enumerate(networks):
+        seen: Counter[Key] = Counter()  # parallel links share their key
+        before = None
+        for row in rows:
+            key = tuple(row[name] for name in keys)
+            seen[key] += 1
+            key += (seen[key],)
+            if key not in found:
+                found[key] = [None] * len(networks)
+                followers.setdefault(before, []).append(key)
+            found[key][place], before = row, key
+    ordered, waiting = [], list(followers.get(None, ()))
+    while waiting:
+        likes = found[key := waiting.pop()]
+        ordered.append((next(row for row in reversed(likes) if row), likes))
+        waiting += followers.get(key, ())
+    return ordered
+
+
+def values(likes: Sequence[Row | None], measure: str, absent: int | None = None) -> list[Any]:
+    return [row[measure] if row else absent for row in likes]
+
+
+def compared(
+    request: Request,
+    title: str,
+    columns: Sequence[Column],
+    rows: Sequence[tuple[Sequence[Cell], Amounts]],
+    *,
+    sheet: str,
+    decimals: int = 0,
+    total: bool = False,
+    ratio: bool = True,
+    note: str = "",
+    label: int = 0,
+) -> Table:
+    """A column for each network, and then the last one against the first."""
+    labels = request.labels
+    headings = [*columns, *(Column(name, decimals) for name in labels)]
+    if len(labels) > 1:
+        headings += [Column("Change", decimals, signed=True), Column("Ratio", 2)][: 1 + ratio]
+        note = f"{'Change and ratio are' if ratio else 'Change is'} from {labels[0]} to {labels[-1]}. {note}".strip()
+
+    def line(cells: Sequence[Cell], amounts: Sequence[Any]) -> list[Cell]:
+        first, last = amounts[0], amounts[-1]
+        known = first is not None and last is not None
+        against = [last - first if known else None, last / first if known and first else None]
+        return [*cells, *amounts, *against][: len(headings)]
+
+    names = ["Total" if place == label else None for place in range(len(columns))]
+    last_line = line(names, sums([amounts for _, amounts in rows])) if total and rows else None
+    return Table(title, headings, [line(*row) for row in rows], last_line, note, sheet, label=label)
+
+
+def sums(rows: Sequence[Sequence[Any]]) -> list[Any]:
+    return [sum(amount or 0 for amount in column) for column in zip(*rows, strict=True)]
+
+
+def stacked(request: Request, states: Sequence[Sequence[Cell] | None]) -> list[list[Cell]]:
+    """One thing's cells in each network: a row for each state that it has, led by the networks that have it."""
+    labels = request.labels
+    having: dict[Key, list[str]] = {}
+    for name, state in zip(labels, states, strict=True):
+        if state is not None:
+            having.setdefault(tuple(state), []).append(name)
+    return [["All" if 1 < len(names) == len(labels) else ", ".join(names), *state] for state, names in having.items()]
+
+
+def decimals_for(amounts: Sequence[Number | None]) -> int:
+    """A region's miles are shown whole, and a town's in tenths."""
+    return 0 if max((abs(float(amount or 0)) for amount in amounts), default=0) >= 1000 else 1
+
+
+def first_and_last(request: Request, title: str, rows: Mapping[str, Amounts], decimals: int = 0) -> BarChart:
+    places = sorted({0, len(request.networks) - 1})
+    series = [(request.labels[place], [amounts[place] for amounts in rows.values()]) for place in places]
+    return BarChart(title if len(places) > 1 else f"{title}, {request.labels[0]}", list(rows), series, decimals)
+
+
+def over_years(
+    request: Request, title: str, rows: Mapping[str, Amounts], shown: Callable[..., Number]
+) -> list[LineChart]:
+    """A line for each row in each scenario, if there are several years. `shown` takes an amount and the row's first."""
+    if len({network.year for network in request.networks}) < 2:
+        return []
+    several = len({network.scenario for network in request.networks}) > 1
+    series: dict[str, list[tuple[Number, Number]]] = {}
+    for name, amounts in rows.items():
+        for network, amount in zip(request.networks, amounts, strict=True):
+            if amount is not None and amounts[0]:
+                words = [name] * (len(rows) > 1) + [network.scenario] * several
+                series.setdefault(", ".join(words), []).append((network.year, shown(amount, amounts[0])))
+    return [LineChart(title, list(series.items()))] if series else []
+
+
+def headline(request: Request, label: str, amounts: Sequence[Any], decimals: int = 0) -> list[Headline]:
+    first, last = amounts[0], amounts[-1]
+    if last is None:
+        return []
+    detail = ""
+    if len(amounts) > 1 and first is not None:
+        share = f" ({figure(100 * (last - first) / first, 1, True)}%)" if first else ""
+        change = "No change" if first == last else figure(last - first, decimals, True) + share
+        detail = f"{change} from {request.labels[0]}"
+    return [Headline(f"{label}, {request.labels[-1]}", figure(last, decimals), detail)]
+
+
+def largest(title: str, bars: Sequence[tuple[str, Any]], decimals: int = 0, signed: bool = False) -> BarChart:
+    """The longest bars, in order. The table beside the chart has them all."""
+    shown = sorted(sorted(bars, key=lambda bar: -abs(bar[1]))[:MOST_BARS], key=lambda bar: -bar[1])
+    title += f" (the {MOST_BARS} largest)" if len(bars) > MOST_BARS else ""
+    return BarChart(title, [name for name, _ in shown], [("", [amount for _, amount in shown])], decimals, signed)
