@@ -24,7 +24,9 @@ def land_use(request: Request) -> Part:
         [row | {"name": names.get(row["variable"], row["variable"].upper())} for row in network]
         for network in request.read(f"SELECT * FROM net.land_use_totals({NETWORK})")
     ]
-    totals = {row["name"]: layouts.values(likes, "total") for row, likes in layouts.matched(rows, ["variable"])}
+    totals = {
+        row["name"]: layouts.values(likes, "total") for row, likes in layouts.matched(rows, ["variable"], layouts.by())
+    }
     zones = sorted({row["zones"] for network in rows for row in network})
     parts: list[Any] = ["No land use has been imported for these years."]
     if totals:
@@ -49,4 +51,4 @@ def land_use(request: Request) -> Part:
         for name in ("Population", "Employment")
         for line in layouts.headline(request, name, totals.get(name, [None]))
     ]
-    return Part(["variable", "name"], ["total"], rows, Section("Land use", parts, headlines))
+    return Part(["variable", "name"], ["total"], rows, Section("Land use", parts, headlines), order=layouts.by())

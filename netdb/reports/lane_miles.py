@@ -54,13 +54,12 @@ def lane_miles(request: Request) -> Part:
 
 
 def summed(rows: Sequence[Row], keys: Sequence[str]) -> list[Row]:
-    """In the order of the keys, with the rows that lack one last."""
     totals: dict[tuple[Any, ...], Decimal] = {}
     for row in rows:
         key = tuple(row[name] for name in keys)
         totals[key] = totals.get(key, 0) + row["lane_miles"]
-    ordered = sorted(totals, key=lambda key: [(code is None, code) for code in key])
-    return [dict(zip(keys, key, strict=True), lane_miles=totals[key]) for key in ordered]
+    added = (dict(zip(keys, key, strict=True), lane_miles=total) for key, total in totals.items())
+    return sorted(added, key=layouts.by(*keys))
 
 
 def definition(request: Request) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 
 from netdb.database import Row
 from netdb.documents.model import BarChart, Cell, Column, Headline, LineChart, Number, Table, figure
-from netdb.reports.request import Request
+from netdb.reports.request import Order, Request
 
 MOST_BARS = 8
 
@@ -15,27 +15,24 @@ Amounts = Sequence[Number | None]
 """One for each network."""
 
 
-def matched(networks: Sequence[Sequence[Row]], keys: Sequence[str]) -> list[tuple[Row, list[Row | None]]]:
-    """Each row that any network has, with its like in every network. Rows keep the order that they have there."""
+def matched(
+    networks: Sequence[Sequence[Row]], keys: Sequence[str], order: Order | None = None
+) -> list[tuple[Row, list[Row | None]]]:
+    """Each row that any network has, with its like in every network. They are in `order`, or else that of the keys."""
     found: dict[Key, list[Row | None]] = {}
-    followers: dict[Key | None, list[Key]] = {}
     for place, rows in enumerate(networks):
         seen: Counter[Key] = Counter()  # parallel links share their key
-        before = None
         for row in rows:
             key = tuple(row[name] for name in keys)
             seen[key] += 1
-            key += (seen[key],)
-            if key not in found:
-                found[key] = [None] * len(networks)
-                followers.setdefault(before, []).append(key)
-            found[key][place], before = row, key
-    ordered, waiting = [], list(followers.get(None, ()))
-    while waiting:
-        likes = found[key := waiting.pop()]
-        ordered.append((next(row for row in reversed(likes) if row), likes))
-        waiting += followers.get(key, ())
-    return ordered
+            found.setdefault((*key, seen[key]), [None] * len(networks))[place] = row
+    pairs = [(next(row for row in reversed(likes) if row), likes) for likes in found.values()]
+    return sorted(pairs, key=lambda pair: (order or by(*keys))(pair[0]))
+
+
+def by(*keys: str) -> Order:
+    """The order of these columns, with blanks last. With none, rows stay as they come."""
+    return lambda row: [(row[name] is None, row[name]) for name in keys]
 
 
 def values(likes: Sequence[Row | None], measure: str, absent: int | None = None) -> list[Any]:

@@ -142,7 +142,7 @@ def _side_by_side(part: Part, networks: list[str]) -> Rows:
     rows = (
         {key: row[key] for key in part.keys}
         | {name: layouts.values(likes, measure, part.absent)[place] for name, (measure, place) in columns.items()}
-        for row, likes in layouts.matched(part.rows, part.keys)
+        for row, likes in layouts.matched(part.rows, part.keys, part.order)
     )
     return Rows(rows, [*part.keys, *columns])
 

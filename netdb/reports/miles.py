@@ -24,7 +24,7 @@ def miles(request: Request) -> Part:
         tracks = request.read_one(network, query, modes=modes)
         rows.append([*lanes, *({"kind": "transit", "name": request.name("mode", row["mode"])} | row for row in tracks)])
 
-    found = [(row, layouts.values(likes, "miles", 0)) for row, likes in layouts.matched(rows, KEYS)]
+    found = [(row, layouts.values(likes, "miles", 0)) for row, likes in layouts.matched(rows, KEYS, _roads_first)]
     units = {True: "Centerline miles", False: f"{request.lane_period} lane-miles"}
     table = layouts.compared(
         request,
@@ -41,9 +41,12 @@ def miles(request: Request) -> Part:
     headlines: list[Headline] = []
     if transit and modes == rules["rail_modes"]:
         headlines = layouts.headline(request, "Rail and BRT miles", layouts.sums(list(transit.values())), 1)
-    return Part(
-        KEYS, ["miles"], rows, Section("Rail and road miles", [*unmeasured(request), table, *charts], headlines), 0
-    )
+    section = Section("Rail and road miles", [*unmeasured(request), table, *charts], headlines)
+    return Part(KEYS, ["miles"], rows, section, 0, _roads_first)
+
+
+def _roads_first(row: Row) -> tuple[bool, int]:
+    return row["kind"] == "transit", row["mode"] or 0
 
 
 def _managed(request: Request) -> str:

@@ -11,7 +11,7 @@ def nodes(request: Request) -> Part:
     rows = request.read(f"SELECT * FROM net.node_use({NETWORK})")
     body: list[list[Cell]] = []
     taken = []
-    for row, likes in layouts.matched(rows, KEYS[:4]):
+    for row, likes in layouts.matched(rows, KEYS[:4], layouts.by("first")):
         name = row["type"][:1].upper() + row["type"][1:]
         name += "" if row["jur"] is None else f": {request.name('jur', row['jur'])}"
         size = row["first"] and row["last"] - row["first"] + 1
@@ -25,4 +25,4 @@ def nodes(request: Request) -> Part:
     parts: list[Table | BarChart] = [Table("Node ranges", columns, body, note=note, sheet="Node ranges")]
     if taken:
         parts.append(layouts.largest("Percent of the range that is taken", taken))
-    return Part(KEYS, ["used"], rows, Section("Node numbers", parts), 0)
+    return Part(KEYS, ["used"], rows, Section("Node numbers", parts), 0, layouts.by("first"))

@@ -25,10 +25,7 @@ def projects(request: Request) -> Part:
         if wanted := [row["project"] for row in schedule if row["project"] not in described]:
             query = f"SELECT * FROM net.project_list({NETWORK}, %(wanted)s)"
             described |= {row["project"]: row for row in request.read_one(network, query, wanted=wanted)}
-    ordered = sorted(
-        described.values(),
-        key=lambda row: (row["sponsor"] is None, row["sponsor"], row["opens"], row["project"].lower()),
-    )
+    ordered = sorted(described.values(), key=_by_agency)
     years = [{row["project"]: row["year"] for row in schedule} for schedule in schedules]
     rows = [[row | {"opens": opens[row["project"]]} for row in ordered if row["project"] in opens] for opens in years]
     if not ordered:
@@ -40,7 +37,11 @@ def projects(request: Request) -> Part:
         scenarios.setdefault(network.scenario, {}).update(opens)
     count = layouts.headline(request, "Projects open", [len(opens) for opens in years])
     parts = [*_charts(ordered), _table(request, ordered, scenarios)]
-    return Part(KEYS, ["opens"], rows, Section("Projects", parts, count))
+    return Part(KEYS, ["opens"], rows, Section("Projects", parts, count), order=_by_agency)
+
+
+def _by_agency(row: Row) -> tuple[bool, str, int, str]:
+    return not row["sponsor"], row["sponsor"] or "", row["opens"], row["project"].lower()
 
 
 def _table(request: Request, rows: list[Row], scenarios: dict[str, dict[str, int]]) -> Table:

@@ -1,11 +1,13 @@
 """What a report is asked for, and what each of its parts gives back."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from netdb.database import Database, Rows
+from netdb.database import Database, Row, Rows
 from netdb.documents.model import Section
+
+Order = Callable[[Row], Any]
 
 
 @dataclass(frozen=True)
@@ -66,10 +68,11 @@ class Part:
 
     keys: Sequence[str]
     measures: Sequence[str]
-    rows: Sequence[Sequence[dict[str, Any]]]
+    rows: Sequence[Sequence[Row]]
     section: Section
     absent: int | None = None
     """What a measure is in a network that lacks the row."""
+    order: Order | None = None
 
 
 NETWORK = "%(year)s::integer, %(scenario)s"

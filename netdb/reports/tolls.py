@@ -26,7 +26,7 @@ def tolls(request: Request) -> Part:
     ]
     body: dict[bool, list[list[Cell]]] = {True: [], False: []}
     unpriced = []
-    for road, likes in layouts.matched(roads, keys[:2]):
+    for road, likes in layouts.matched(roads, keys[:2], _facilities_first):
         if road["facility"] is None and all(not like or _lacks_toll(like) for like in likes):
             unpriced.append(road["tollgrp"])
             continue
@@ -51,7 +51,7 @@ def tolls(request: Request) -> Part:
             'Their rates come from a toll table, which "netdb import tolls" reads.'
         )
     section = Section("Toll rates", parts or ["No road is tolled by toll group."])
-    return Part(keys, ["miles", "dollars", "dollars_per_mile"], rows, section)
+    return Part(keys, ["miles", "dollars", "dollars_per_mile"], rows, section, order=_facilities_first)
 
 
 def toll_links(request: Request) -> Part:
@@ -82,6 +82,10 @@ def toll_links(request: Request) -> Part:
     )
     part = replace(table, folded=len(body) > LONGEST_OPEN) if body else "No link has a toll of its own."
     return Part(["tollgrp", "a", "b", "jur", "street", "direction"], ["cents"], rows, Section("Toll links", [part]))
+
+
+def _facilities_first(row: Row) -> tuple[bool, int]:
+    return row["facility"] is None, row["tollgrp"] or 0
 
 
 def _lacks_toll(road: Row) -> bool:

@@ -10,7 +10,7 @@ import netdb
 from tests import real_networks, town
 from tests.shared_data import DATA, needs_data
 
-HOT_PLACES = ("Main St, Mill St, South St", "West St", "East St")
+HOT_PLACES = ("Main St, Mill St, South St", "West St", "Node 20006")  # East St has closed by 2042
 
 
 def rows(cli, words):
@@ -174,10 +174,10 @@ def test_screenlines_count_both_directions(plan, cli):
 
 def test_the_project_list_says_what_each_phase_does(plan, cli):
     assert rows(cli, "projects") == [
-        ("County", "bypass/1", None, "Construct", "Bypass", "East St", "Mill St", None, "5", "0", "4", 6, 2040),
+        ("County", "bypass/1", None, "Construct", "Bypass", "Main St", "Mill St", None, "5", "0", "4", 6, 2040),
         ("County", "bypass/2", None, "Close", "East St", "Bypass", "South St", "4", None, "2", "0", -2, 2042),
         ("Metro", "trains", None, "Transit", None, None, None, None, None, None, None, 0, 2030),
-        ("State", "widen", "Widen Main St", "Widen", "Main St", "West St", "East St", "2", "2", "4", "6", 4, 2030),
+        ("State", "widen", "Widen Main St", "Widen", "Main St", "West St", "Bypass", "2", "2", "4", "6", 4, 2030),
         ("State", "hot", None, "Change use, Toll", *HOT_PLACES, "2, 3, 4", "2, 3, 4", "2-6", "2-6", 0, 2035),
     ]
     opening = {row[1]: row[-2:] for row in rows(cli, "projects 2045:no-build 2045")}

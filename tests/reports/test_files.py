@@ -54,14 +54,15 @@ def test_a_workbook_has_numbers_and_no_formula(plan, cli, tmp_path):
     cli("report all 2025 2045:odd --title", AWKWARD, "--out", tmp_path / "plan.XLSX")
     book = openpyxl.load_workbook(tmp_path / "plan.XLSX")
 
+    spelled = SHOWN.replace("_x", "_x005F_x")  # as ECMA-376 has it; openpyxl does not read that back
     assert list(book["Lane-miles by jurisdiction"].iter_rows(min_row=3, max_row=7, max_col=5, values_only=True)) == [
         ("Code", "Jurisdiction", "2025", "2045:odd", "Change"),
         (0, "District of Columbia", 15, 24.75, 9.75),
         (5, "Fairfax Co., Va.", 2, 0, -2),
-        (7, SHOWN, 0, 0.5, 0.5),
+        (7, spelled, 0, 0.5, 0.5),
         (None, "Total", 17, 25.25, 8.25),
     ]
-    assert book["Contents"]["A1"].value == SHOWN
+    assert book["Contents"]["A1"].value == spelled
     assert "=odd<b>" in [cell.value for cell in book["Projects"]["B"]]
     with zipfile.ZipFile(tmp_path / "plan.XLSX") as packed:
         assert not any(b"<f>" in packed.read(name) for name in packed.namelist())
@@ -142,4 +143,4 @@ def test_setting_networks_side_by_side_loses_no_row(networks):
     found = matched([[{"key": key} for key in keys] for keys in networks], ["key"])
     for place, keys in enumerate(networks):
         assert sorted(likes[place]["key"] for _, likes in found if likes[place]) == sorted(keys)
-    assert [likes[0]["key"] for _, likes in found if likes[0]] == networks[0]
+    assert [row["key"] for row, _ in found] == sorted(row["key"] for row, _ in found)
