@@ -90,7 +90,7 @@ def _chart(request: Request, title: str, named: Sequence[tuple[tuple[Any, str], 
         bars, title = [(name, amounts[0]) for (_, name), amounts in named], f"{title}, {request.labels[0]}"
     else:
         bars = [(name, amounts[-1] - amounts[0]) for (_, name), amounts in named]
-        title = f"{title}: change from {request.labels[0]} to {request.labels[-1]}"
+        title = f"Change in {title}, {request.labels[0]} to {request.labels[-1]}"
     return layouts.largest(title, bars, decimals, signed=len(request.networks) > 1)
 
 

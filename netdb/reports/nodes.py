@@ -12,8 +12,7 @@ def nodes(request: Request) -> Part:
     body: list[list[Cell]] = []
     taken = []
     for row, likes in layouts.matched(rows, KEYS[:4], layouts.by("first")):
-        name = row["type"][:1].upper() + row["type"][1:]
-        name += "" if row["jur"] is None else f": {request.name('jur', row['jur'])}"
+        name = row["type"] + ("" if row["jur"] is None else f": {request.name('jur', row['jur'])}")
         size = row["first"] and row["last"] - row["first"] + 1
         used = layouts.values(likes, "used", 0)
         body.append([name, row["first"], row["last"], size, *used, row["free"], row["next_free"]])

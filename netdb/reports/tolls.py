@@ -65,7 +65,7 @@ def toll_links(request: Request) -> Part:
                 row["direction"],
                 row["tollgrp"],
             ),
-            layouts.values(likes, "cents"),
+            layouts.values(likes, "cents", 0),
         )
         for row, likes in found
     ]
@@ -77,11 +77,10 @@ def toll_links(request: Request) -> Part:
         sheet="Toll links",
         decimals=0 if all(row["cents"] % 1 == 0 for network in rows for row in network) else 2,
         ratio=False,
-        note="Each is the link's own toll as coded, before its group's rate, period factor and deflator. "
-        "A blank is no toll.",
+        note="Each is the link's own toll as coded, before its group's rate, period factor and deflator.",
     )
     part = replace(table, folded=len(body) > LONGEST_OPEN) if body else "No link has a toll of its own."
-    return Part(["tollgrp", "a", "b", "jur", "street", "direction"], ["cents"], rows, Section("Toll links", [part]))
+    return Part(["tollgrp", "a", "b", "jur", "street", "direction"], ["cents"], rows, Section("Toll links", [part]), 0)
 
 
 def _facilities_first(row: Row) -> tuple[bool, int]:

@@ -63,6 +63,7 @@ DECLARE
     street_column text := core.named_streets();
     limits text[] := ARRAY(
         SELECT DISTINCT lower(p ->> 'limit') FROM jsonb_array_elements(core.profile_of(scenario) -> 'periods') p);
+    centroids int8multirange := core.centroid_ranges(year, scenario);
     released int4multirange := (SELECT r.changes FROM store.release r
         WHERE r.id = (core.find_scenario(scenario)).release_id);
     phases integer[] := ARRAY(
@@ -116,18 +117,20 @@ BEGIN
         SELECT o.phase_id, o.after, core.span_text(min(o.both_ways), max(o.both_ways)) AS lanes,
             string_agg(DISTINCT o.ftype::text, ', ' ORDER BY o.ftype::text) AS ftypes
         FROM own o WHERE o.lanes IS NOT NULL GROUP BY o.phase_id, o.after
+    ), street AS MATERIALIZED (
+        SELECT * FROM own o WHERE o.layer = 'highway' AND NOT (centroids @> o.a::bigint OR centroids @> o.b::bigint)
     ), extent AS MATERIALIZED (
         SELECT e.phase_id, e.streets, ST_LongestLine(e.hull, e.hull) AS longest
         FROM (
             SELECT o.phase_id, ST_ConvexHull(ST_Collect(ST_Collect(ST_StartPoint(o.geom), ST_EndPoint(o.geom)))) AS hull,
                 coalesce(array_agg(DISTINCT o.street ORDER BY o.street) FILTER (WHERE o.street <> ''), '{}') AS streets
-            FROM own o WHERE o.layer = 'highway' GROUP BY o.phase_id) e
+            FROM street o GROUP BY o.phase_id) e
     ), ends AS MATERIALIZED (
         SELECT e.phase_id, e.streets, min(tip.n) AS first, max(tip.n) AS last
         FROM extent e JOIN (
             SELECT o.phase_id, unnest(ARRAY[o.a, o.b]) AS n,
                 unnest(ARRAY[ST_StartPoint(o.geom), ST_EndPoint(o.geom)]) AS geom
-            FROM own o WHERE o.layer = 'highway') tip
+            FROM street o) tip
             ON tip.phase_id = e.phase_id AND tip.geom IN (ST_StartPoint(e.longest), ST_EndPoint(e.longest))
         GROUP BY e.phase_id, e.streets
     )

@@ -122,7 +122,7 @@ def test_tolls_add_up_from_end_to_end(plan, cli):
     ]
     assert rows(cli, "toll-links 2025 2035") == [
         (1, 20001, 20002, 0, "Main St", "EB", 75, 100),
-        (4, 20005, 20006, 0, "South St", "EB", None, 5),
+        (4, 20005, 20006, 0, "South St", "EB", 0, 5),
     ]
 
 
