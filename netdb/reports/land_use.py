@@ -28,7 +28,10 @@ def land_use(request: Request) -> Part:
         row["name"]: layouts.values(likes, "total") for row, likes in layouts.matched(rows, ["variable"], layouts.by())
     }
     zones = sorted({row["zones"] for network in rows for row in network})
-    parts: list[Any] = ["No land use has been imported for these years."]
+    parts: list[Any] = [
+        "No land use has been imported for these years. It comes from a zone table with the columns "
+        f"{rules['population'].upper()}, {rules['employment'].upper()} and {rules['area'].upper()}."
+    ]
     if totals:
         query = "SELECT DISTINCT year FROM core.rows_in(NULL::store.land_use, %(scenario)s) ORDER BY year"
         years = [str(row["year"]) for row in request.read_one(request.networks[-1], query)]

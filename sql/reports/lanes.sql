@@ -3,8 +3,7 @@
 CREATE TYPE core.lane_rule AS (lanes text, "limit" text, closed jsonb, connector jsonb, miles_per_unit numeric);
 
 CREATE FUNCTION core.lane_rule_of(profile jsonb, period net.period) RETURNS core.lane_rule LANGUAGE sql STABLE AS $$
-    SELECT coalesce(lower(period.lanes), (SELECT max(a.name) FROM store.attribute a
-            WHERE (a.kind, a.name) = ('link', 'lanes') AND a.type <> 'text'), 'amlane'),
+    SELECT coalesce(lower(period.lanes), core.lanes_column()),
         lower(period."limit"), profile #> '{links,closed_limits}', profile #> '{assignment,connector,ftype}',
         (profile #> '{links,feet_per_distance_unit}')::numeric / 5280
 $$;

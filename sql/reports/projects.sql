@@ -60,7 +60,7 @@ RETURNS TABLE (
 DECLARE
     network integer := core.network(year, scenario);
     rule core.lane_rule := core.lane_rule_of(core.profile_of(scenario), core.period_of(scenario, NULL));
-    street_column text := core.named_streets();
+    street_column text := core.street_column(needed => false);
     limits text[] := ARRAY(
         SELECT DISTINCT lower(p ->> 'limit') FROM jsonb_array_elements(core.profile_of(scenario) -> 'periods') p);
     centroids int8multirange := core.centroid_ranges(year, scenario);

@@ -4,7 +4,7 @@ CREATE FUNCTION net.toll_links(year integer, scenario text DEFAULT 'plan')
 RETURNS TABLE (tollgrp integer, a integer, b integer, jur integer, street text, direction text, cents numeric)
 LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan AS $$
 DECLARE
-    street_column text := core.named_streets();
+    street_column text := core.street_column(needed => false);
 BEGIN
     RETURN QUERY
     SELECT t.tollgrp, t.a, t.b, (l.vals -> 'jur')::integer, nullif(l.vals ->> street_column, ''), core.compass(l.geom),
