@@ -2,11 +2,13 @@
 
 CREATE TYPE core.lane_rule AS (lanes text, "limit" text, closed jsonb, connector jsonb, miles_per_unit numeric);
 
-CREATE FUNCTION core.lane_rule_of(profile jsonb, period net.period) RETURNS core.lane_rule LANGUAGE sql STABLE AS $$
-    SELECT coalesce(lower(period.lanes), core.lanes_column()),
-        lower(period."limit"), profile #> '{links,closed_limits}', profile #> '{assignment,connector,ftype}',
-        (profile #> '{links,feet_per_distance_unit}')::numeric / 5280
-$$;
+CREATE FUNCTION core.lane_rule_of(profile jsonb, period net.period) RETURNS core.lane_rule
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN (lower(coalesce(period.lanes, core.lanes_column())), lower(period."limit"),
+        profile #> '{links,closed_limits}', profile #> '{assignment,connector,ftype}',
+        (profile #> '{links,feet_per_distance_unit}')::numeric / 5280)::core.lane_rule;
+END $$;
 COMMENT ON FUNCTION core.lane_rule_of IS 'The columns and codes that decide a link''s lanes in a period.';
 
 CREATE FUNCTION core.carries_traffic(vals jsonb, rule core.lane_rule) RETURNS boolean LANGUAGE sql IMMUTABLE AS $$
