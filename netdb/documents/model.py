@@ -77,6 +77,10 @@ class LineChart:
     x_label: str = ""
 
 
+Block = str | Table | BarChart | LineChart
+"""A text is a paragraph."""
+
+
 @dataclass(frozen=True)
 class Headline:
     """A figure at the top of a page."""
@@ -88,10 +92,8 @@ class Headline:
 
 @dataclass(frozen=True)
 class Section:
-    """Its parts come in order. A text among them is a paragraph."""
-
     title: str
-    parts: Sequence[str | Table | BarChart | LineChart]
+    parts: Sequence[Block]
     headlines: Sequence[Headline] = ()
 
 

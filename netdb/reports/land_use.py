@@ -1,8 +1,6 @@
 """Regional totals of land use."""
 
-from typing import Any
-
-from netdb.documents.model import Column, Section
+from netdb.documents.model import Block, Column, Section
 from netdb.reports import layouts
 from netdb.reports.request import NETWORK, Part, Request
 
@@ -28,7 +26,7 @@ def land_use(request: Request) -> Part:
         row["name"]: layouts.values(likes, "total") for row, likes in layouts.matched(rows, ["variable"], layouts.by())
     }
     zones = sorted({row["zones"] for network in rows for row in network})
-    parts: list[Any] = [
+    parts: list[Block] = [
         "No land use has been imported for these years. It comes from a zone table with the columns "
         f"{rules['population'].upper()}, {rules['employment'].upper()} and {rules['area'].upper()}."
     ]

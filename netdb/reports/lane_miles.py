@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from netdb.database import Row
-from netdb.documents.model import BarChart, Column, Section, Table
+from netdb.documents.model import BarChart, Block, Column, Section, Table
 from netdb.reports import layouts
 from netdb.reports.request import NETWORK, Part, Request
 
@@ -24,7 +24,7 @@ def lane_miles(request: Request) -> Part:
     totals = [sum(row["lane_miles"] for row in network) for network in networks]
     decimals, title = layouts.decimals_for(totals), f"{request.lane_period} lane-miles"
 
-    parts: list[Any] = [definition(request), *unmeasured(request)]
+    parts: list[Block] = [definition(request), *unmeasured(request)]
     parts += layouts.over_years(
         request, f"{title} added since {request.labels[0]}", {"": totals}, lambda amount, first: amount - first
     )

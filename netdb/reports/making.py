@@ -104,7 +104,7 @@ def _usual_years(db: Database, names: list[str], scenario: str | None) -> list[i
     return sorted({span["first"], span["last"]}) if "projects" in names else [span["first"]]
 
 
-def _networks(db: Database, given: list[int | str], usual: str | None, release: str | None) -> list[Network]:
+def _networks(db: Database, given: Iterable[int | str], usual: str | None, release: str | None) -> list[Network]:
     networks: list[Network] = []
     for word in given:
         year, written = parse_network(word)

@@ -1,6 +1,6 @@
 """The ranges of node numbers, used and free."""
 
-from netdb.documents.model import BarChart, Cell, Column, Section, Table
+from netdb.documents.model import Block, Cell, Column, Section, Table
 from netdb.reports import layouts
 from netdb.reports.request import NETWORK, Part, Request
 
@@ -21,7 +21,7 @@ def nodes(request: Request) -> Part:
     columns = [Column("Range"), Column("First"), Column("Last"), Column("Size", 0)]
     columns += [*(Column(f"Used in {name}", 0) for name in request.labels), Column("Free", 0), Column("Next free")]
     note = "A free number is not reserved and has been in no year or scenario, so used and free need not fill a range."
-    parts: list[Table | BarChart] = [Table("Node ranges", columns, body, note=note, sheet="Node ranges")]
+    parts: list[Block] = [Table("Node ranges", columns, body, note=note, sheet="Node ranges")]
     if taken:
         parts.append(layouts.largest("Percent of the range that is taken", taken))
     return Part(KEYS, ["used"], rows, Section("Node numbers", parts), 0, layouts.by("first"))

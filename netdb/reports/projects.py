@@ -3,7 +3,7 @@
 from collections import Counter
 
 from netdb.database import Row
-from netdb.documents.model import BarChart, Cell, Column, Section, Table
+from netdb.documents.model import BarChart, Block, Cell, Column, Section, Table
 from netdb.reports import layouts
 from netdb.reports.request import NETWORK, Part, Request
 
@@ -36,7 +36,7 @@ def projects(request: Request) -> Part:
     for network, opens in zip(request.networks, years, strict=True):
         scenarios.setdefault(network.scenario, {}).update(opens)
     count = layouts.headline(request, "Projects open", [len(opens) for opens in years])
-    parts = [*_charts(ordered), _table(request, ordered, scenarios)]
+    parts: list[Block] = [*_charts(ordered), _table(request, ordered, scenarios)]
     return Part(KEYS, ["opens"], rows, Section("Projects", parts, count), order=_by_agency)
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import groupby
 
 from netdb.database import Row
-from netdb.documents.model import BarChart, Cell, Column, Section, Table
+from netdb.documents.model import Block, Cell, Column, Section, Table
 from netdb.reports import layouts
 from netdb.reports.request import NETWORK, Part, Request, period_title
 
@@ -36,7 +36,7 @@ def tolls(request: Request) -> Part:
     columns = [Column("Years"), Column("Miles", 2)]
     columns += [Column(f"{period_title(period)} {what}", 2) for period in periods for what in ("toll", "rate")]
     note = "Tolls are in dollars as coded, not deflated, and rates in dollars a mile. N/A is closed in the period."
-    parts: list[str | Table | BarChart] = []
+    parts: list[Block] = []
     if body[True]:
         headings = [Column("Facility"), *columns]
         parts.append(Table("End-to-end tolls", headings, body[True], note=note, sheet="Tolls by facility"))
