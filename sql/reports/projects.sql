@@ -27,11 +27,19 @@ BEGIN
         FROM own o JOIN whole w ON w.subject = o.subject,
             LATERAL (VALUES (false, o.first - 1), (true, o.last)) AS side (after, turn)
         WHERE side.turn > 0
+    ), known AS MATERIALIZED (
+        -- Most cuts fall between two years, and the cache has those.
+        SELECT DISTINCT ON (c.phase_id, c.subject, c.after) c.*, s.version AS cached
+        FROM cut c LEFT JOIN cache.span s ON (s.kind, s.subject, s.changes) = ('road', c.subject, c.changes)
+            AND s.scenario_id IN (0, network)
     )
+    SELECT c.phase_id, c.after, l FROM known c JOIN cache.link l ON l.version = c.cached
+    UNION ALL
     SELECT c.phase_id, c.after, l
     FROM core.fold_links(ARRAY(
-        SELECT DISTINCT ON (c.version) (c.subject, c.version, c.changes, c.years)::core.history FROM cut c)) l
-    JOIN cut c ON c.version = l.version;
+        SELECT DISTINCT ON (c.version) (c.subject, c.version, c.changes, c.years)::core.history
+        FROM known c WHERE c.cached IS NULL)) l
+    JOIN known c ON c.version = l.version AND c.cached IS NULL;
 END $$;
 COMMENT ON FUNCTION core.links_around IS 'The links of the roads that these phases touch, before each and after it.';
 
