@@ -46,7 +46,7 @@ def _add(name: str, purpose: str, example: str, options: str) -> None:
         db: "netdb.Database",
         networks: Annotated[
             list[str] | None,
-            typer.Argument(metavar="[NETWORK]...", help="YEAR, YEAR:SCENARIO or YEAR:SCENARIO@RELEASE."),
+            typer.Argument(metavar="NETWORK", help="YEAR, YEAR:SCENARIO or YEAR:SCENARIO@RELEASE."),
         ] = None,
         years: Annotated[
             list[str] | None, typer.Option("--year", "--years", metavar="Y,Y", help="The networks, as an option.")

@@ -52,7 +52,7 @@ class Table:
     sheet: str = ""
     """A short name, for a workbook's tab."""
     folded: bool = False
-    """A page shows only its title until the reader opens it."""
+    """A page of several sections shows only its title, until the reader opens it."""
     label: int = 0
     """The column that names the rows, and stays in view while the others scroll."""
 

@@ -3,6 +3,7 @@
 import io
 import math
 import re
+import textwrap
 from collections.abc import Sequence
 
 from openpyxl import Workbook
@@ -21,7 +22,6 @@ LONGEST_NAME, LONGEST_TEXT, WIDEST = 31, 32_767, 60
 TITLE, BOLD = Font(name="Calibri", size=14, bold=True), Font(name="Calibri", size=11, bold=True)
 LINK = Font(name="Calibri", size=11, color="0B5C8E", underline="single")
 SHADE, RULED = PatternFill("solid", fgColor="E4ECF2"), Border(top=Side("thin"))
-WRAPPED = Alignment(wrap_text=True, vertical="top")
 
 
 def as_workbook(document: Document) -> bytes:
@@ -36,7 +36,7 @@ def as_workbook(document: Document) -> bytes:
         _put(contents, contents.max_row + 2, 1, section.title).font = BOLD
         for part in section.parts:
             if isinstance(part, str):
-                _put(contents, contents.max_row + 1, 1, part).alignment = WRAPPED
+                _write_out(contents, contents.max_row + 1, part)
             elif isinstance(part, Table):
                 sheet = book.create_sheet(_sheet_name(part.sheet or part.title, book.sheetnames))
                 _fill(sheet, part)
@@ -66,11 +66,16 @@ def _fill(sheet: Worksheet, table: Table) -> None:
                 cell.font, cell.border = BOLD, RULED
         longest = max([len(column.heading), *(len(column.show(row[place - 1])) for row in rows)])
         sheet.column_dimensions[get_column_letter(place)].width = min(1.1 * longest + 3, WIDEST)
-    if table.note:
-        _put(sheet, HEADINGS + len(rows) + 2, 1, table.note)
+    _write_out(sheet, HEADINGS + len(rows) + 2, table.note)
     sheet.freeze_panes = f"A{HEADINGS + 1}"
     sheet.print_title_rows = f"{HEADINGS}:{HEADINGS}"
     _fit_to_paper(sheet)
+
+
+def _write_out(sheet: Worksheet, row: int, paragraph: str) -> None:
+    """A line a row, since one long cell would shrink the printed sheet to its width."""
+    for number, line in enumerate(textwrap.wrap(visible(paragraph), 100), row):
+        _put(sheet, number, 1, line)
 
 
 def _put(sheet: Worksheet, row: int, column: int, value: Cell) -> SheetCell:

@@ -39,14 +39,13 @@ def land_use(request: Request) -> Part:
             "Years between are interpolated, and later years have the last one's values."
         )
         body = [([name], amounts) for name, amounts in totals.items()]
-        main = {name: totals[name] for name in ("Population", "Households", "Employment") if name in totals}
+        growth = {
+            name: [None if amount is None else 100 * (amount / amounts[0] - 1) for amount in amounts]
+            for name, amounts in totals.items()
+            if name in ("Population", "Households", "Employment") and amounts[0]
+        }
         parts = [layouts.compared(request, "Regional totals", [Column("Variable")], body, sheet="Land use", note=note)]
-        parts += layouts.over_years(
-            request,
-            f"Growth since {request.labels[0]}, percent",
-            main,
-            lambda amount, first: 100 * (amount / first - 1),
-        )
+        parts += layouts.over_years(request, f"Growth since {request.labels[0]}, percent", growth, by_scenario=False)
     headlines = [
         line
         for name in ("Population", "Employment")

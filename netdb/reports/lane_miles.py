@@ -25,9 +25,8 @@ def lane_miles(request: Request) -> Part:
     decimals, title = layouts.decimals_for(totals), f"{request.lane_period} lane-miles"
 
     parts: list[Block] = [definition(request), *unmeasured(request)]
-    parts += layouts.over_years(
-        request, f"{title} added since {request.labels[0]}", {"": totals}, lambda amount, first: amount - first
-    )
+    added = {"": [total - totals[0] for total in totals]}
+    parts += layouts.over_years(request, f"{title} added since {request.labels[0]}", added, by_scenario=True)
     tables = []
     for key in reversed(keys):
         found = layouts.matched([summed(network, [key]) for network in networks], [key])
@@ -41,11 +40,14 @@ def lane_miles(request: Request) -> Part:
                 request, f"{title} {by}", columns, named, sheet=sheet, decimals=decimals, total=True, label=1
             )
         )
+        if key == "ftype" and len(networks) > 1:
+            sizes = {name: amounts for (_, name), amounts in named}
+            parts.append(layouts.first_and_last(request, f"{title} {by}", sizes, decimals))
         parts.append(_chart(request, f"{title} {by}", named, decimals))
     parts += reversed(tables)
-    if not request.by:
+    if not request.by and len({row["jur"] for row in rows[-1]}) > 1:
         parts.append(_crossed(request, rows[-1], decimals))
-    else:
+    if request.by:
         rows = [[row | {"name": request.name(request.by, row[request.by])} for row in network] for network in rows]
         keys.append("name")
     return Part(

@@ -1,7 +1,7 @@
 """The ways of setting networks side by side."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from netdb.database import Row
@@ -95,20 +95,17 @@ def first_and_last(request: Request, title: str, rows: Mapping[str, Amounts], de
     return BarChart(title if len(places) > 1 else f"{title}, {request.labels[0]}", list(rows), series, decimals)
 
 
-def over_years(
-    request: Request, title: str, rows: Mapping[str, Amounts], shown: Callable[..., Number]
-) -> list[LineChart]:
-    """A line for each row in each scenario, if there are several years. `shown` takes an amount and the row's first."""
+def over_years(request: Request, title: str, rows: Mapping[str, Amounts], by_scenario: bool) -> list[LineChart]:
+    """A line for each row, if there are several years. Each release has its own, and each scenario if they differ."""
     if len({network.year for network in request.networks}) < 2:
         return []
-    several = len({network.scenario for network in request.networks}) > 1
-    series: dict[str, list[tuple[Number, Number]]] = {}
+    variants = [network.scenario if by_scenario else network.scenario.partition("@")[2] for network in request.networks]
+    series: dict[str, dict[Number, Number]] = {}
     for name, amounts in rows.items():
-        for network, amount in zip(request.networks, amounts, strict=True):
-            if amount is not None and amounts[0]:
-                words = [name] * (len(rows) > 1) + [network.scenario] * several
-                series.setdefault(", ".join(words), []).append((network.year, shown(amount, amounts[0])))
-    return [LineChart(title, list(series.items()))] if series else []
+        for network, variant, amount in zip(request.networks, variants, amounts, strict=True):
+            if amount is not None:
+                series.setdefault(", ".join(filter(None, (name, variant))), {})[network.year] = amount
+    return [LineChart(title, [(name, list(points.items())) for name, points in series.items()])] if series else []
 
 
 def headline(request: Request, label: str, amounts: Sequence[Any], decimals: int = 0) -> list[Headline]:

@@ -28,7 +28,7 @@ def lines(request: Request) -> Part:
         states = layouts.stacked(request, [[like[name] for name in MEASURES] if like else None for like in likes])
         bodies.setdefault((line["period"], line["mode"]), []).extend([line["name"], *state] for state in states)
     if not bodies:
-        return Part(KEYS, list(MEASURES), rows, Section("Transit lines", ["No such line runs."]))
+        return Part(KEYS, list(MEASURES), rows, Section("Transit lines", ["There are no lines to list."]))
 
     counts = [Counter((row["period"], row["mode"]) for row in network) for network in rows]
     periods = [period["name"] for period in request.profile["periods"]]

@@ -115,7 +115,8 @@ def _networks(db: Database, given: Iterable[int | str], usual: str | None, relea
             "SELECT name FROM store.scenario WHERE id = (SELECT core.network(%s::integer, %s))",
             [year, in_release(scenario, frozen or release)],
         )
-        if (network := Network(year, name)) in networks:
+        network = Network(year, name)
+        if network.name.lower() in (other.name.lower() for other in networks):  # as their columns are named
             raise NetdbError(f"{network.name} is given twice.", "Name each network once.")
         networks.append(network)
     return networks

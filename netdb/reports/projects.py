@@ -57,7 +57,10 @@ def _table(request: Request, rows: list[Row], scenarios: dict[str, dict[str, int
     texts = {name: heading for name, heading in texts.items() if any(row[name] for row in rows)}
 
     def types(codes: str | None) -> str | None:
-        return codes and ", ".join(request.name("ftype", int(code)) for code in codes.split(", "))
+        return codes and ", ".join(
+            request.name("ftype", code) if ("ftype", code) in request.names else str(code)
+            for code in map(int, codes.split(", "))
+        )
 
     body: list[list[Cell]] = [
         [

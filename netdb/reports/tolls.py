@@ -77,7 +77,8 @@ def toll_links(request: Request) -> Part:
         sheet="Toll links",
         decimals=0 if all(row["cents"] % 1 == 0 for network in rows for row in network) else 2,
         ratio=False,
-        note="Each is the link's own toll as coded, before its group's rate, period factor and deflator.",
+        note="Each is the link's own toll as coded, before its group's rate, period factor and deflator. "
+        "0 is no toll, or no such link.",
     )
     part = replace(table, folded=len(body) > LONGEST_OPEN) if body else "No link has a toll of its own."
     return Part(["tollgrp", "a", "b", "jur", "street", "direction"], ["cents"], rows, Section("Toll links", [part]), 0)

@@ -82,7 +82,7 @@ BEGIN
     RETURN QUERY
     WITH piece AS MATERIALIZED (
         SELECT k.phase_id, k.after, l.road_id, l.forward, l.lo, l.hi, l.a, l.b, l.geom, l.layer,
-            l.vals ->> street_column AS street, l.vals -> 'ftype' AS ftype, ARRAY(SELECT l.vals -> unnest(limits)) AS use,
+            l.vals ->> street_column AS street, (l.vals -> 'ftype')::integer AS ftype, ARRAY(SELECT l.vals -> unnest(limits)) AS use,
             road.lanes, road.lane_miles,
             sum(road.lanes) OVER (PARTITION BY k.phase_id, l.version, l.lo) AS both_ways
         FROM core.links_around(phases, year, scenario) k, LATERAL (SELECT (k.link).*) l, LATERAL (
@@ -123,7 +123,7 @@ BEGIN
         WHERE c.phase_id = ANY (phases) AND coalesce(released @> c.id, c.ended_by IS NULL)
     ), side AS MATERIALIZED (
         SELECT o.phase_id, o.after, core.span_text(min(o.both_ways), max(o.both_ways)) AS lanes,
-            string_agg(DISTINCT o.ftype::text, ', ' ORDER BY o.ftype::text) AS ftypes
+            nullif(array_to_string(array_agg(DISTINCT o.ftype ORDER BY o.ftype), ', '), '') AS ftypes
         FROM own o WHERE o.lanes IS NOT NULL GROUP BY o.phase_id, o.after
     ), street AS MATERIALIZED (
         SELECT * FROM own o WHERE o.layer = 'highway' AND NOT (centroids @> o.a::bigint OR centroids @> o.b::bigint)
@@ -153,8 +153,8 @@ BEGIN
         ON w.phase_id = f.id
     LEFT JOIN (SELECT k.phase_id, sum(CASE WHEN k.after THEN k.lane_miles ELSE -k.lane_miles END) AS added
         FROM piece k GROUP BY 1) m ON m.phase_id = f.id
-    LEFT JOIN side was ON was.phase_id = f.id AND NOT was.after
-    LEFT JOIN side now ON now.phase_id = f.id AND now.after
+    LEFT JOIN side was ON was.phase_id = f.id AND NOT was.after AND p.origin <> 'year'
+    LEFT JOIN side now ON now.phase_id = f.id AND now.after AND p.origin <> 'year'
     LEFT JOIN ends e ON e.phase_id = f.id AND p.origin <> 'year'
     WHERE s.scenario_id = network AND s.phase_id = ANY (phases)
     ORDER BY p.sponsor, s.year, s.rank;
