@@ -24,6 +24,7 @@ COMMENT ON FUNCTION core.code_names IS
     'The names of jurisdictions, screenlines, facility types and modes. An imported name outranks the profile''s.';
 
 CREATE FUNCTION core.compass(line geometry) RETURNS text LANGUAGE sql IMMUTABLE AS $$
-    SELECT ('{NB,EB,SB,WB}'::text[])[1 + round(ST_Azimuth(ST_StartPoint(line), ST_EndPoint(line)) * 2 / pi())::integer % 4]
+    SELECT ('{NB,EB,SB,WB}'::text[])[
+        1 + round(ST_Azimuth(ST_StartPoint(line), ST_EndPoint(line)) * 2 / pi())::integer % 4]
 $$;
 COMMENT ON FUNCTION core.compass IS 'The nearest of the four directions of travel, from a link''s start to its end.';

@@ -9,7 +9,8 @@ CREATE FUNCTION net.node_use(year integer, scenario text DEFAULT 'plan') RETURNS
     type text, jur integer, first integer, last integer, used bigint, free bigint, next_free integer
 ) LANGUAGE sql STABLE SET plan_cache_mode = force_custom_plan AS $$
     WITH range AS MATERIALIZED (
-        SELECT string_agg(r.type || CASE WHEN r.overflow THEN ' (overflow)' WHEN r.reserved THEN ' (reserved)' ELSE '' END,
+        SELECT string_agg(
+                r.type || CASE WHEN r.overflow THEN ' (overflow)' WHEN r.reserved THEN ' (reserved)' ELSE '' END,
                 ', ' ORDER BY r.type) AS type, r.jur, r.first, r.last, r.reserved
         FROM net.node_range r GROUP BY r.jur, r.first, r.last, r.reserved
     ), taken AS MATERIALIZED (

@@ -97,7 +97,8 @@ BEGIN
         FROM store.link_change c WHERE c.phase_id = ANY (phases) AND coalesce(released @> c.id, c.ended_by IS NULL)
     ), own AS MATERIALIZED (
         SELECT * FROM piece p WHERE EXISTS (SELECT FROM said c
-            WHERE (c.phase_id, c.road_id, c.forward) = (p.phase_id, p.road_id, p.forward) AND c.lo < p.hi AND c.hi > p.lo)
+            WHERE (c.phase_id, c.road_id, c.forward) = (p.phase_id, p.road_id, p.forward)
+                AND c.lo < p.hi AND c.hi > p.lo)
     ), work AS (
         SELECT coalesce(now.phase_id, was.phase_id) AS phase_id, w.place, w.word
         FROM (SELECT * FROM own o WHERE o.after) now FULL JOIN (SELECT * FROM own o WHERE NOT o.after) was
@@ -113,7 +114,8 @@ BEGIN
         UNION
         SELECT c.phase_id, 7, 'Toll' FROM said c WHERE c.prices
         UNION
-        SELECT c.phase_id, CASE c.kind WHEN 'toll' THEN 7 ELSE 8 END, CASE c.kind WHEN 'toll' THEN 'Toll' ELSE 'Transit' END
+        SELECT c.phase_id, CASE c.kind WHEN 'toll' THEN 7 ELSE 8 END,
+            CASE c.kind WHEN 'toll' THEN 'Toll' ELSE 'Transit' END
         FROM core.change c
         WHERE c.kind IN ('toll', 'line') AND c.phase_id = ANY (phases) AND coalesce(released @> c.id, c.ended_by IS NULL)
         UNION
@@ -130,7 +132,8 @@ BEGIN
     ), extent AS MATERIALIZED (
         SELECT e.phase_id, e.streets, ST_LongestLine(e.hull, e.hull) AS longest
         FROM (
-            SELECT o.phase_id, ST_ConvexHull(ST_Collect(ST_Collect(ST_StartPoint(o.geom), ST_EndPoint(o.geom)))) AS hull,
+            SELECT o.phase_id,
+                ST_ConvexHull(ST_Collect(ST_Collect(ST_StartPoint(o.geom), ST_EndPoint(o.geom)))) AS hull,
                 coalesce(array_agg(DISTINCT o.street ORDER BY o.street) FILTER (WHERE o.street <> ''), '{}') AS streets
             FROM street o GROUP BY o.phase_id) e
     ), ends AS MATERIALIZED (
@@ -143,7 +146,8 @@ BEGIN
         GROUP BY e.phase_id, e.streets
     )
     SELECT p.sponsor, s.project, p.title,
-        CASE WHEN p.origin = 'year' THEN 'Imported year' ELSE coalesce(w.words, 'Other') END, core.listing(nullif(e.streets, '{}'), 3),
+        CASE WHEN p.origin = 'year' THEN 'Imported year' ELSE coalesce(w.words, 'Other') END,
+        core.listing(nullif(e.streets, '{}'), 3),
         core.place_name(e.first, e.streets, street_column, $1, scenario),
         core.place_name(e.last, e.streets, street_column, $1, scenario),
         was.ftypes, now.ftypes, coalesce(was.lanes, CASE WHEN now.lanes IS NOT NULL THEN '0' END),

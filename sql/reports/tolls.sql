@@ -32,8 +32,9 @@ BEGIN
             LATERAL (SELECT * FROM core.links(year, scenario) k WHERE (k.a, k.b) = (t.a, t.b) OFFSET 0) l
         WHERE core.toll_group_of(l.vals, usual) IS NOT NULL
     ), part AS MATERIALIZED (
-        SELECT p.place, p.entry ->> 'name' AS name, profile #>> ARRAY['build', 'tolls', 'period_factors', p.entry ->> 'name']
-            AS factor, core.lane_rule_of(profile, core.period_of(scenario, p.entry ->> 'name')) AS rule
+        SELECT p.place, p.entry ->> 'name' AS name,
+            profile #>> ARRAY['build', 'tolls', 'period_factors', p.entry ->> 'name'] AS factor,
+            core.lane_rule_of(profile, core.period_of(scenario, p.entry ->> 'name')) AS rule
         FROM jsonb_array_elements(profile -> 'periods') WITH ORDINALITY AS p (entry, place)
     ), priced AS MATERIALIZED (
         SELECT l.code, p.place, p.name, bool_or(g.dstfac <> 0) AS by_distance,
@@ -61,4 +62,4 @@ BEGIN
     FROM summed s ORDER BY s.turn, s.code, s.place;
 END $$;
 COMMENT ON FUNCTION net.toll_summary IS
-    'The miles that are open in each period, and their toll, undeflated: for the profile''s facilities, then each group.';
+    'The miles that are open in each period, and their undeflated toll: by named facility, then by group.';

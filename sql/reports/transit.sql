@@ -30,7 +30,7 @@ BEGIN
     ORDER BY p.number, s.mode, s.name COLLATE "C";
 END $$;
 COMMENT ON FUNCTION net.line_summaries IS
-    'Each line''s ends, service, miles and speed. An end is named by its station, or else by OWNER, or else by its node.';
+    'Each line''s ends, service, miles and speed. An end is named by its station, OWNER or node.';
 
 CREATE FUNCTION net.centerline_miles(year integer, scenario text DEFAULT 'plan', modes integer[] DEFAULT NULL)
 RETURNS TABLE (mode integer, miles numeric) LANGUAGE sql STABLE AS $$
@@ -40,11 +40,12 @@ RETURNS TABLE (mode integer, miles numeric) LANGUAGE sql STABLE AS $$
         WHERE core.runs(l) AND (modes IS NULL OR (l.vals -> 'mode')::integer = ANY (modes))
     ), hop AS (
         SELECT DISTINCT p.mode, h.a, h.b, k.miles
-        FROM pattern p, core.hops(p.nodes, year, scenario) k, LATERAL (SELECT p.nodes[k.i], p.nodes[k.i + 1]) AS h (a, b)
+        FROM pattern p, core.hops(p.nodes, year, scenario) k,
+            LATERAL (SELECT p.nodes[k.i], p.nodes[k.i + 1]) AS h (a, b)
     ), way AS (
         SELECT h.mode, avg(h.miles) AS miles FROM hop h GROUP BY h.mode, least(h.a, h.b), greatest(h.a, h.b)
     )
     SELECT w.mode, round(sum(w.miles), 2) FROM way w GROUP BY w.mode ORDER BY w.mode
 $$;
 COMMENT ON FUNCTION net.centerline_miles IS
-    'The miles that each mode runs on in any period. Lines and directions that share two nodes count once between them.';
+    'The miles that each mode runs on in any period. A stretch that lines or directions share counts once.';
