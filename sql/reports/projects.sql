@@ -82,7 +82,8 @@ BEGIN
     RETURN QUERY
     WITH piece AS MATERIALIZED (
         SELECT k.phase_id, k.after, l.road_id, l.forward, l.lo, l.hi, l.a, l.b, l.geom, l.layer,
-            l.vals ->> street_column AS street, (l.vals -> 'ftype')::integer AS ftype, ARRAY(SELECT l.vals -> unnest(limits)) AS use,
+            l.vals ->> street_column AS street, (l.vals -> 'ftype')::integer AS ftype,
+            ARRAY(SELECT l.vals -> unnest(limits)) AS use,
             road.lanes, road.lane_miles,
             sum(road.lanes) OVER (PARTITION BY k.phase_id, l.version, l.lo) AS both_ways
         FROM core.links_around(phases, year, scenario) k, LATERAL (SELECT (k.link).*) l, LATERAL (
@@ -117,7 +118,8 @@ BEGIN
         SELECT c.phase_id, CASE c.kind WHEN 'toll' THEN 7 ELSE 8 END,
             CASE c.kind WHEN 'toll' THEN 'Toll' ELSE 'Transit' END
         FROM core.change c
-        WHERE c.kind IN ('toll', 'line') AND c.phase_id = ANY (phases) AND coalesce(released @> c.id, c.ended_by IS NULL)
+        WHERE c.kind IN ('toll', 'line') AND c.phase_id = ANY (phases)
+            AND coalesce(released @> c.id, c.ended_by IS NULL)
         UNION
         SELECT c.phase_id, w.place, w.word
         FROM store.node_change c JOIN (VALUES (8, 'Transit', '%"@station%'), (9, 'Turns', '%"@turn.%'))
