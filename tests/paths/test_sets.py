@@ -103,6 +103,16 @@ def test_a_trip_with_no_path_says_why(railed, cli):
         assert said in cli(f"transit {words}", code=1).err
 
 
+def test_a_trip_with_too_long_a_walk_has_no_path(served, omx, tmp_path):
+    db = served(LINES, "longest_walk = 8")
+    netdb.skim_transit(db, tmp_path, submodes=["bus", "metro"], access="walk")
+    assert [omx(tmp_path / f"AM_{name}_walk.omx")["walk"][0, 1] for name in ("bus", "metro")] == [8, np.inf]
+    assert netdb.transit_path(db, 1, 2).reason == "The best trip has 10 minutes on foot, and longest_walk is 8."
+    (tmp_path / "trips.csv").write_text("from,to,any_walk\n1,2,3\n2,3,4\n")
+    done = netdb.assign_transit(db, tmp_path / "trips.csv", dry_run=True)
+    assert (done.trips, done.unassigned_trips) == (4, 3)
+
+
 def test_a_failed_skim_leaves_the_old_files(railed, tmp_path):
     (old := tmp_path / "out" / "AM_bus_walk.omx").parent.mkdir()
     old.write_text("old")
@@ -138,6 +148,17 @@ def test_tables_named_after_sets_are_loaded_against_capacity(railed, cli, tmp_pa
 
     (tmp_path / "trips.csv").write_text("from,to,class,trips\n1,2,metro_pnr,3\n1,2,bus_walk,4\n")
     assert netdb.assign_transit(railed, tmp_path / "trips.csv", dry_run=True).sets == ["bus_walk", "metro_pnr"]
+    (tmp_path / "trips.csv").write_text("from,to,AM_bus_walk,OP_bus_walk,Bus Metro Walk\n1,3,1,20,300\n")
+    done = netdb.assign_transit(railed, tmp_path / "trips.csv", dry_run=True)
+    assert (done.sets, done.trips) == (["bus_walk", "bus-metro_walk"], 301)
+    for columns, options, said in (
+        ("metro_pnr,note", {"submode": "bus"}, "has trips for metro_pnr, and none for AM, bus"),
+        ("bus_walk,AM_bus_walk", {}, "are one set"),
+        ("bus,metro", {}, "name each after its set"),
+    ):
+        (tmp_path / "trips.csv").write_text(f"from,to,{columns}\n1,2,3,4\n")
+        with pytest.raises(netdb.NetdbError, match=said):
+            netdb.assign_transit(railed, tmp_path / "trips.csv", **options)
     (tmp_path / "trips.csv").write_text("from,to,trips\n1,4,3\n")
     assert (
         "zones 4, but the network's zones end at 3"
