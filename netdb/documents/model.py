@@ -77,7 +77,15 @@ class LineChart:
     x_label: str = ""
 
 
-Block = str | Table | BarChart | LineChart
+@dataclass(frozen=True)
+class Picture:
+    """A map or a drawing, as the bytes of a PNG or SVG file. Only a page shows it."""
+
+    title: str
+    content: bytes
+
+
+Block = str | Table | BarChart | LineChart | Picture
 """A text is a paragraph."""
 
 
