@@ -48,6 +48,7 @@ MODULES = (
         "transit_fares",
         "check",
         "maps",
+        "reports",
         "serve",
         "history",
         "exchange",
