@@ -17,7 +17,7 @@ from netdb.maps.sheet import WIDTH, Sheet
 GREY, LAND, BORDER, NAMES = "#c4cad0", "#f8f7f2", "#d5d0c1", "#55606b"
 CLOSE, VERY_CLOSE = 0.75, 1.05
 """From these pens on, there is room for stops, and for words along the streets."""
-CONNECTOR = "(SELECT core.centroid_ranges(%(year)s::integer, %(scenario)s)) @> ANY (ARRAY[a, b]::bigint[])"
+CONNECTOR = "core.joins_centroid(a, b, (SELECT core.centroid_ranges(%(year)s::integer, %(scenario)s)))"
 """True in SQL of a link a-b that ends at a zone, or at a station's centroid."""
 
 log = logging.getLogger("netdb")
@@ -144,8 +144,7 @@ def _roads(
         raise NetdbError(f'Links have no column "{label}".', f"They have {some(link_columns(db), 40)}.")
     rows = db.rows(
         f"""SELECT a, b, ST_AsBinary(geom, 'NDR') AS wkb, core.class_of(vals -> %(name)s::text, {AS_SQL}) AS class,
-            CASE WHEN {CONNECTOR} THEN 0 ELSE core.lane_weight(
-                a, b, vals -> (SELECT coalesce(%(lanes)s::text, core.lanes_column())), 0) END AS weight,
+            core.lane_weight(vals -> (SELECT coalesce(%(lanes)s::text, core.lanes_column())), {CONNECTOR}) AS weight,
             vals ->> (SELECT lower(coalesce(%(label)s::text, core.profile('links', 'street') #>> '{{}}'))) AS label
         FROM core.links(%(year)s::integer, %(scenario)s) ORDER BY a, b, parallel""",
         {**in_legend(legend), "year": year, "scenario": scenario, "label": label, "lanes": lanes},

@@ -77,8 +77,9 @@ def column_legend(db: Database, column: str) -> Legend:
         return _facilities(profile, [int(row["number"]) for row in values])
     limits = [period.get("limit") for period in profile["periods"]]
     if not numeric or name in (*CODES, *limits):
-        places = db.rows("SELECT jur::text, name FROM store.jurisdiction WHERE name <> ''") if name == "jur" else []
-        return _categories(name, values, {row["jur"]: f"{row['jur']} {row['name']}" for row in places})
+        places = db.rows("SELECT jur::text, name FROM store.jurisdiction WHERE name <> ''")
+        names = profile.get("reports", {}).get("jurisdictions", {}) | {row["jur"]: row["name"] for row in places}
+        return _categories(name, values, {jur: f"{jur} {own}" for jur, own in names.items() if name == "jur"})
     return _ranges(name, name, [row["number"] for row in values], [row["links"] for row in values])
 
 
@@ -102,7 +103,8 @@ def run_legend(db: Database, run: int, measure: str = "volume") -> Legend:
         breaks, colours = [0, *(_round(speed, 2) for speed in loaded["speeds"] or ())], TRAFFIC[::-1]
     breaks = sorted(set(map(float, breaks)))
     classes = _ranged(breaks, colours, slowest_on_top=measure == "speed")
-    return Legend(measure, MEASURES[measure], classes, breaks=breaks, widest=widest)
+    in_mph = measure == "speed" and db.call("core.miles_per_unit", stored["scenario"]) == 1
+    return Legend(measure, MEASURES[measure] + ", mph" * in_mph, classes, breaks=breaks, widest=widest)
 
 
 def mode_classes(db: Database) -> dict[int, Class]:
@@ -164,7 +166,8 @@ def _ranges(name: str, title: str, numbers: list[float], links: list[int]) -> Le
         if so_far
     ]
     digits = 4 if numbers[0] >= 1800 and numbers[-1] < 3000 else 2  # years
-    breaks = [numbers[0], *sorted({start for start in (_round(n, digits) for n in starts) if start > numbers[0]})]
+    lowest = numbers[0] if _round(numbers[0], 6) == numbers[0] else math.floor(numbers[0])
+    breaks = [lowest, *sorted({start for start in (_round(n, digits) for n in starts) if start > numbers[0]})]
     return Legend(name, title, _ranged(breaks, RISING), breaks=breaks)
 
 

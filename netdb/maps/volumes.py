@@ -43,8 +43,7 @@ def volume_map(db: Database, run: int, measure: str, widest: float | None, view:
     base = BaseMap(db, year, scenario, TITLES[legend.name], view)
     base.describe(network_name(year, stored["scenario"]), period_name(stored["period"]), f"run {run}")
     classes = dict([*enumerate(legend.classes)][1:]) | {0: legend.classes[0]}
-    in_mph = legend.name == "speed" and db.call("core.miles_per_unit", scenario) == 1
-    _draw(base, loaded, classes, legend.title + ", mph" * in_mph, "Vehicles in the period", widest, least=3)
+    _draw(base, loaded, classes, legend.title, "Vehicles in the period", widest, least=3)
     if len(loaded) < len(rows):
         base.sheet.notes.append("Centroid connectors are left out.")
     return base.sheet

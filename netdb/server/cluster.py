@@ -17,6 +17,7 @@ jit = off
 shared_buffers = 256MB
 work_mem = 64MB
 maintenance_work_mem = 128MB
+max_locks_per_transaction = 256
 max_wal_size = 2GB
 random_page_cost = 1.1
 log_min_messages = fatal

@@ -15,12 +15,16 @@ CREATE FUNCTION core.lanes_column() RETURNS text LANGUAGE sql STABLE AS $$
 $$;
 COMMENT ON FUNCTION core.lanes_column IS 'The link column that has the lanes of the first period.';
 
-CREATE FUNCTION core.lane_weight(a integer, b integer, lanes jsonb, first_thru_node integer) RETURNS integer
+CREATE FUNCTION core.joins_centroid(a integer, b integer, centroids int8multirange) RETURNS boolean
 LANGUAGE sql IMMUTABLE AS $$
-    SELECT CASE WHEN least(a, b) < first_thru_node THEN 0
-        ELSE least(greatest(coalesce(core.as_number(lanes), 1), 1), 5)::integer END
+    SELECT least(a, b) < upper(centroids) AND (centroids @> a::bigint OR centroids @> b::bigint)
 $$;
-COMMENT ON FUNCTION core.lane_weight IS 'Lanes, from 1 to 5. A zone''s connector is 0.';
+COMMENT ON FUNCTION core.joins_centroid IS 'The link is a connector of a zone or a station. The first test only saves time.';
+
+CREATE FUNCTION core.lane_weight(lanes jsonb, connector boolean) RETURNS integer LANGUAGE sql IMMUTABLE AS $$
+    SELECT CASE WHEN connector THEN 0 ELSE least(greatest(coalesce(core.as_number(lanes), 1), 1), 5)::integer END
+$$;
+COMMENT ON FUNCTION core.lane_weight IS 'Lanes, from 1 to 5. A connector is 0.';
 
 CREATE FUNCTION core.run_measure(measure text, volume double precision, minutes double precision,
     capacity double precision, distance double precision) RETURNS double precision LANGUAGE sql IMMUTABLE AS $$

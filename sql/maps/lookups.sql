@@ -12,7 +12,7 @@ DECLARE
     pixel double precision := 40075016.7 / 512 / 2 ^ zoom;
     click geometry := ST_Transform(ST_Point(lon, lat, 4326), 3857);
     area geometry := ST_Transform(ST_Expand(click, 14 * pixel), core.srid());
-    lowest_node integer := CASE WHEN zoom < 11 THEN coalesce((core.zones_of(scenario)).first_thru_node, 0) ELSE 0 END;
+    centroids int8multirange := core.centroid_ranges(year, scenario);
 BEGIN
     RETURN QUERY
     SELECT 'node', d.n::text FROM core.nodes(year, scenario) d, ST_Distance(ST_Transform(d.geom, 3857), click) AS away
@@ -24,7 +24,7 @@ BEGIN
         FROM core.all_links(year, scenario) l, ST_Transform(l.geom, 3857) AS drawn, ST_LineLocatePoint(drawn, click) AS along,
             ST_Azimuth(ST_LineInterpolatePoint(drawn, greatest(along - 0.01, 0)),
                 ST_LineInterpolatePoint(drawn, least(along + 0.01, 1))) AS heading
-        WHERE l.geom && area AND least(l.a, l.b) >= lowest_node
+        WHERE l.geom && area AND (zoom >= 11 OR NOT core.joins_centroid(l.a, l.b, centroids))
         ORDER BY ST_Distance(ST_Translate(drawn, pixel * cos(heading), -pixel * sin(heading)), click), l.id LIMIT 1;
     END IF;
 EXCEPTION WHEN internal_error THEN

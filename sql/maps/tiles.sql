@@ -24,11 +24,11 @@ CREATE FUNCTION core.in_tile(geom geometry, tile geometry) RETURNS geometry LANG
 $$;
 COMMENT ON FUNCTION core.in_tile IS 'A shape in a tile''s own coordinates. It is not clipped, which takes longer than it saves.';
 
-CREATE FUNCTION core.tile_links(z integer, area geometry, network integer, year integer, first_thru_node integer)
+CREATE FUNCTION core.tile_links(z integer, area geometry, network integer, year integer, centroids int8multirange)
 RETURNS SETOF cache.link LANGUAGE sql STABLE AS $$
     -- As a join, the planner looks up each link's span by itself, which takes twice as long in a wide tile.
     SELECT * FROM cache.link l
-    WHERE l.geom && area AND l.layer = 'highway' AND (z >= 11 OR least(l.a, l.b) >= coalesce(first_thru_node, 0))
+    WHERE l.geom && area AND l.layer = 'highway' AND (z >= 11 OR NOT core.joins_centroid(l.a, l.b, centroids))
         AND CASE WHEN z < 12
             THEN l.version IN (SELECT s.version FROM cache.span s
                 WHERE s.kind = 'road' AND s.scenario_id IN (0, network) AND s.from_year <= year AND s.to_year > year)
@@ -44,14 +44,14 @@ DECLARE
     tile geometry := ST_TileEnvelope(z, x, y);
     network integer := core.network(year, scenario);
     lanes text := core.lanes_column();
-    first_thru_node integer := (core.zones_of(scenario)).first_thru_node;
+    centroids int8multirange := core.centroid_ranges(year, scenario);
 BEGIN
     RETURN (SELECT ST_AsMVT(f, 'roads') FROM (
         SELECT core.class_of(l.vals -> legend.name, legend) AS class,
-            core.lane_weight(min(l.a), min(l.b), to_jsonb((l.vals ->> lanes) COLLATE "C"), first_thru_node) AS weight,
+            core.lane_weight(to_jsonb((l.vals ->> lanes) COLLATE "C"), core.joins_centroid(l.a, l.b, centroids)) AS weight,
             core.in_tile(ST_Collect(l.geom), tile) AS geom
-        FROM core.tile_links(z, area, network, year, first_thru_node) l
-        GROUP BY 1, (l.vals ->> lanes) COLLATE "C", least(l.a, l.b) < first_thru_node) f);
+        FROM core.tile_links(z, area, network, year, centroids) l
+        GROUP BY 1, (l.vals ->> lanes) COLLATE "C", core.joins_centroid(l.a, l.b, centroids)) f);
 END $$;
 COMMENT ON FUNCTION core.road_tile IS 'A year''s highway links.';
 
@@ -62,13 +62,13 @@ DECLARE
     tile geometry := ST_TileEnvelope(z, x, y);
     r store.run := core.stored_run(run);
     network integer := core.network(r.year, r.scenario);
-    first_thru_node integer := (core.zones_of(r.scenario)).first_thru_node;
+    centroids int8multirange := core.centroid_ranges(r.year, r.scenario);
 BEGIN
     RETURN (SELECT ST_AsMVT(f, 'roads') FROM (
         SELECT coalesce(width_bucket(core.run_measure(legend.name, v.volume, v.minutes, v.capacity, v.distance),
                 legend.breaks), 0) AS class,
             least(ceil(24 * v.volume / widest), 36)::integer AS weight, core.in_tile(ST_Collect(l.geom), tile) AS geom
-        FROM core.tile_links(z, area, network, r.year, first_thru_node) l
+        FROM core.tile_links(z, area, network, r.year, centroids) l
         JOIN store.run_link v ON (v.run_id, v.link_id, v.a, v.b) = (r.id, l.id, l.a, l.b)
         GROUP BY 1, 2) f);
 END $$;

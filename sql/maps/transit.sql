@@ -5,7 +5,8 @@ RETURNS TABLE (key text, geom geometry)
 LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan SET enable_nestloop = off SET jit = off AS $$
 BEGIN
     RETURN QUERY
-    WITH hop AS (SELECT DISTINCT h.key, least(h.a, h.b) AS a, greatest(h.a, h.b) AS b FROM unnest(keys, tails, heads) AS h (key, a, b)),
+    WITH hop AS (SELECT DISTINCT h.key, least(h.a, h.b) AS a, greatest(h.a, h.b) AS b FROM unnest(keys, tails, heads) AS h (key, a, b)
+        WHERE h.a <> h.b),
     shaped AS (
         SELECT DISTINCT ON (1, 2) least(l.a, l.b) AS a, greatest(l.a, l.b) AS b, l.geom
         FROM core.all_links(year, scenario) l WHERE l.shaped
