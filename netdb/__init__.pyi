@@ -169,6 +169,12 @@ from .imports.counts import ImportedCounts as ImportedCounts, import_counts as i
 from .validation.report import Validation as Validation, validate as validate
 from .validation.plot import plot_validation as plot_validation
 
+# Incidents
+from .studies.incident.study import IncidentStudy as IncidentStudy, incident_study as incident_study
+from .studies.incident.results import IncidentResult as IncidentResult
+from .studies.incident.run import simulate_incident as simulate_incident, simulate_xxexq as simulate_xxexq
+from .studies.incident.demo import incident_demo as incident_demo
+
 # Transit access
 from .transit.access.making import TransitAccess as TransitAccess, transit_access as transit_access
 from .transit.access.explaining import explain_access as explain_access

@@ -27,7 +27,7 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell starts a background job with Ctrl-C ignored
 
-SOLVING = ("assignment", "runs", "solver", "toll_setting")
+SOLVING = ("assignment", "incident", "runs", "solver", "toll_setting")
 # Nothing here need survive a crash.
 SETTINGS = {
     "fsync": "off",

@@ -43,6 +43,7 @@ MODULES = (
         "toll_setting",
         "runs",
         "validation",
+        "incident",
         "transit_access",
         "transit_paths",
         "transit_fares",
