@@ -64,6 +64,8 @@ def _read_only(array: LinkList) -> LinkList:
 
 def _successors(start: SavedBushes, tail: Integers, head: Integers) -> list[list[int]]:
     """For each old link: itself, or the run of links through new nodes that it was split into, or nothing."""
+    if np.array_equal(start.tail, tail) and np.array_equal(start.head, head):
+        return [[link] for link in range(len(tail))]
     old_nodes = set(start.tail.tolist()) | set(start.head.tolist())
     same: dict[tuple[int, int], deque[int]] = defaultdict(deque)
     leaving = defaultdict(list)

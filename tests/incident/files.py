@@ -26,7 +26,9 @@ EXAMPLE_CONTROL = "  20    4   12    8   12    9   .0005 10  2  1   4  1.0\n0.90
 
 
 def example():
-    links = "".join(f"{a:4}{b:4}{miles:5}{capacity:5}{mph:3}{name}\n" for a, b, miles, capacity, mph, name in EXAMPLE_LINKS)
+    links = "".join(
+        f"{a:4}{b:4}{miles:5}{capacity:5}{mph:3}{name}\n" for a, b, miles, capacity, mph, name in EXAMPLE_LINKS
+    )
     return {
         "NW.DAT": links + "  19 1.0\n  19 0.5\n  19 1.0\n  19 1.0\n",
         "OD.DAT": "".join(f"{origin:4}{to:3}{trips:5}\n" for origin, to, trips in EXAMPLE_TRIPS),

@@ -1,10 +1,11 @@
 """Runs a study's days on its roads, and sums them up."""
 
+import logging
 from dataclasses import dataclass
 
 import numpy as np
 
-from netdb.errors import some
+from netdb.studies.incident.cautions import cautions
 from netdb.studies.incident.counts import Count, compare_counts, fit_of
 from netdb.studies.incident.cuts import Blockage, Stage, blockages_of
 from netdb.studies.incident.equilibria import Equilibria
@@ -15,6 +16,8 @@ from netdb.studies.incident.simulation import Case, Day, Watcher, simulate
 from netdb.studies.incident.slices import Slices
 from netdb.studies.incident.study import Incident, IncidentStudy
 from netdb.studies.incident.sweeps import Planner, Trial, sweep_row
+
+log = logging.getLogger("netdb")
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,10 +42,11 @@ def analyse(
     if ranks and not study.incident:
         study = study.model_copy(update={"incident": (Incident(),)})
     blockages = blockages_of(study, roads, slices, notes)
+    told = _tell(notes, [])
     days: dict[Case, Day] = {}
 
     def run(trials: list[Trial], *more: Case) -> None:
-        wanted = {*more, *(case for trial in trials for case in (trial.case, trial.ungaped))}
+        wanted = {*more, *(case for trial in trials for case in (trial.case, trial.ungaped) if case)}
         if not wanted <= days.keys():
             days.update(simulate(equilibria, slices, wanted - days.keys(), study.adjustment, progress) | days)
 
@@ -68,7 +72,7 @@ def analyse(
     named = [link for blockage in blockages for link in (blockage.link, blockage.opposite) if link is not None]
     shown, counted = list(dict.fromkeys(named + printed)), compare_counts(counts, roads, compared.base)
     unassigned = equilibria.unassigned * roads.hour_share * sum(slices.intensity) * slices.hours
-    notes += _cautions(equilibria, compared, unassigned, named)
+    notes += cautions(equilibria, unassigned, [(trial, compare(trial.case)) for trial in (main, *amounts, *places)])
     longest, miles = compared.longest_queue(first.link, first.lanes)
     result = IncidentResult(
         network=roads.title,
@@ -84,9 +88,17 @@ def analyse(
         sweeps=sweeps,
         counts=counted,
         fit=fit_of(counted) if counted else None,
-        notes=list(dict.fromkeys(notes)),
+        notes=_tell(notes, told),
     )
     return Analysis(result, compared, blockages, shown)
+
+
+def _tell(notes: list[str], told: list[str]) -> list[str]:
+    """Logs the notes that are new, and returns all, each once."""
+    distinct = list(dict.fromkeys(notes))
+    for note in distinct[len(told) :]:
+        log.warning("%s", note)
+    return distinct
 
 
 def _words(blockage: Blockage, roads: Roads) -> str:
@@ -102,34 +114,3 @@ def _words(blockage: Blockage, roads: Roads) -> str:
     if blockage.opposite is not None and blockage.gaping is not None:
         words += f" Gaping leaves {100 * blockage.gaping:g}% on {roads.label(blockage.opposite)}."
     return words
-
-
-def _cautions(equilibria: Equilibria, compared: Comparison, unassigned: float, named: list[int]) -> list[str]:
-    roads, day, base, end = compared.roads, compared.day, compared.base, compared.slices.end
-    found = []
-    if unassigned:
-        found.append(f"{unassigned:,.2f} trips have no path, and were left out.")
-    if equilibria.gap > equilibria.target:
-        found.append(
-            f"A slice did not converge: its gap is {equilibria.gap:.2e}, and the target was {equilibria.target:g}. "
-            "Raise --max-iterations, or ask for a larger --gap."
-        )
-    for link in dict.fromkeys(named):
-        if (left := day.queue[-1, link] - base.queue[-1, link]) >= 1:
-            found.append(
-                f"When the run ends, the queue on {roads.ends(link)} is still {left:,.0f} vehicles longer than in the "
-                "base. Their later delay is not counted."
-            )
-    slowest = day.minutes.max(axis=0) * roads.counted * (day.volume.max(axis=0) > 0)
-    if len(stuck := np.flatnonzero((slowest > end) & (slowest > 10 * roads.problem.free_time[: len(roads)]))):
-        links = some([f"{roads.ends(int(link))} ({slowest[link]:,.0f} minutes)" for link in stuck], 3)
-        found.append(
-            f"These links take longer than the whole run to cross: {links}. The curves are far beyond their range, "
-            "so trust the hours in queues more than the vehicle-hours."
-        )
-    problem = roads.problem
-    reach = (problem.tables.shape[1] - 1) * problem.table_step * problem.capacity[: len(roads)] * roads.hour_share
-    tabled = (problem.curve[: len(roads)] >= 0) & (day.ratio.max(axis=0) * roads.capacity > reach)
-    if flat := [roads.ends(link) for link in dict.fromkeys(named) if tabled[link]]:
-        found.append(f"The ratio on {some(flat)} passes the end of the profile's delay table, where time stops rising.")
-    return found

@@ -12,7 +12,7 @@ from netdb.studies.incident.analysis import Analysis
 from netdb.studies.incident.network import Region
 
 MORE, FEWER, QUEUE = "#d95f02", "#2b7bba", "#7a0177"
-IN_VIEW, DRAWN = 0.1, 0.01  # of the greatest change
+IN_VIEW, DRAWN = 0.1, 0.02  # of the greatest change
 LEAST_QUEUE = 10  # extra vehicles
 
 

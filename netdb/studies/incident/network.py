@@ -90,7 +90,7 @@ def read_roads(db: Database, study: IncidentStudy, demand: Path, notes: list[str
     streets = ~(np.isin(links["a"], closed) | np.isin(links["b"], closed))
     hour_share = study.hour_share or units["hour_share"]
     roads = Roads(
-        title=f"{network.year}:{network.scenario} {network.period}",
+        title=f"{network.year}:{network.scenario} (period {network.period})",
         problem=checked(posed.problem),
         hour_share=hour_share,
         number=links["netdb_id"],

@@ -9,10 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from netdb.assignment.outputs import check_paths
-from netdb.documents.page import as_page
 from netdb.errors import NetdbError
 from netdb.studies.incident.analysis import Analysis
-from netdb.studies.incident.maps import diversion_map, ranking_map
 from netdb.studies.incident.measures import Comparison, Row
 from netdb.studies.incident.network import Region
 from netdb.studies.incident.report import full
@@ -36,6 +34,9 @@ def check_folder(out: Path, names: Iterable[str], inputs: Iterable[Path | None])
 
 
 def contents(analysis: Analysis, region: Region | None, source: str) -> dict[str, Content]:
+    from netdb.documents.page import as_page
+    from netdb.studies.incident.maps import diversion_map, ranking_map
+
     result, compared = analysis.result, analysis.compared
     sheets = {"map": diversion_map(region, analysis), "ranking": ranking_map(region, analysis)} if region else {}
     maps = {name: sheet.render("png", DPI) for name, sheet in sheets.items() if sheet}

@@ -95,7 +95,7 @@ def full(result: IncidentResult, affected: Sequence[Row], maps: Mapping[str, byt
         headlines.append(Headline("Longest queue", figure(result.longest_queue), f"vehicles at the incident{miles}"))
     summary: list[Block] = [*(result.incidents or ["There is no incident."]), _totals(result)]
     if "map" in maps:
-        summary.append(Picture("Traffic diverted by the incident", maps["map"]))
+        summary.append(Picture("Where traffic goes instead", maps["map"]))
     if affected:
         names = ("ends", "name", "extra_vehicle_hours", "extra_vehicles", "longest_queue", "base_queue")
         summary.append(_table("Links that lose most time", affected, names))
@@ -167,7 +167,10 @@ def _slices(result: IncidentResult) -> Iterator[Block]:
         yield LineChart("Extra vehicle-hours in each slice", [("Extra vehicle-hours", extra)], "To minute")
     if links := _by_link(result)[:MOST_LINES]:
         queues = [(_label(rows[0]), [(0, 0), *((row["end_minute"], row["queue"]) for row in rows)]) for rows in links]
-        usual = "The first, with no incident", [(0, 0), *((row["end_minute"], row["base_queue"]) for row in links[0])]
+        usual = (
+            f"{links[0][0]['a']}-{links[0][0]['b']}, no incident",
+            [(0, 0), *((row["end_minute"], row["base_queue"]) for row in links[0])],
+        )
         yield LineChart("Vehicles in the queue", [*queues, usual], "Minute")
     yield from _link_tables(result)
     sums = ("vehicle_hours", "base_vehicle_hours", "vehicle_miles", "base_vehicle_miles", "queue", "base_queue")
@@ -181,13 +184,13 @@ def _sweeps(result: IncidentResult, maps: Mapping[str, bytes]) -> Iterator[Secti
         if sweep == "place":
             hours = [row["extra_vehicle_hours"] for row in rows[:MOST_BARS]]
             parts.append(BarChart("Extra vehicle-hours", list(map(_label, rows[:MOST_BARS])), [("Hours", hours)]))
-            parts += [Picture("Where the incident costs most", maps["ranking"])] if "ranking" in maps else []
+            parts += [Picture("The links that were tried", maps["ranking"])] if "ranking" in maps else []
         else:
             parts += _plots(rows, SWEPT[sweep], bool(result.incidents))
         if result.incidents:
             note = "Each row is set against the same drivers with no incident." * (sweep == "information")
             parts.append(_table(f"The incident's cost, by {sweep}", rows, (*keys, *COSTS), note))
-        if any(row["opposite_queue"] is not None for row in rows):
+        if any(row["gaping_vehicle_hours"] is not None for row in rows):
             parts.append(_table(f"The part due to gaping, by {sweep}", rows, (*keys, *GAPING)))
         parts.append(_table(f"The whole network, by {sweep}", rows, (*keys, *SYSTEM), folded=bool(result.incidents)))
         yield Section(sweep.capitalize(), parts)
@@ -203,8 +206,13 @@ def _plots(rows: Sequence[Row], across: str, incident: bool) -> Iterator[LineCha
         yield LineChart("Extra vehicle-hours", hours, across)
         queues = series(longest_queue="At the incident", opposite_queue="Opposite")
         yield LineChart("Vehicles in the longest queue", queues, across)
-    else:
-        yield LineChart("Vehicle-hours", series(vehicle_hours="Vehicle-hours"), across)
+    for name, title in (("mph", "miles an hour"), ("minutes_per_trip", "minutes a trip")):
+        if all(row[name] is not None and row[f"base_{name}"] is not None for row in rows):
+            # Levels would hide so small a change. Information changes the base too, so it is set against one row's.
+            varied = rows[0]["sweep"] == "information"
+            points = [(row["value"], row[name] - (rows[0][name] if varied else row[f"base_{name}"])) for row in rows]
+            against = f"{rows[0]['value']:g}% informed" if varied else "no incident"
+            yield LineChart(f"Change in {title}, against {against}", [(title, points)], across)
 
 
 def _fit(fit: Row) -> str:

@@ -1,9 +1,12 @@
 """A network and its trips as the study sees them, whether from the database or from XXEXQ's files."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
 
 from netdb.errors import NetdbError, some
 from netdb.solver import Problem
@@ -63,6 +66,25 @@ class Roads:
             f"{place}: {self.title} has no open link {name[0]}-{name[1]}.",
             f"The links from node {name[0]} are {some(leaving)}." if leaving else f"No link leaves node {name[0]}.",
         )
+
+    def stretches(self) -> Integers:
+        """[link] a number that it shares with the links between the same two junctions, in its direction."""
+        a, b = self.a.tolist(), self.b.tolist()
+        leaving, neighbours = defaultdict(list), defaultdict(set)
+        for link, (tail, head) in enumerate(zip(a, b, strict=True)):
+            leaving[tail].append(link)
+            neighbours[tail].add(head)
+            neighbours[head].add(tail)
+        joined = [
+            (link, onward)
+            for link, node in enumerate(b)
+            if len(neighbours[node]) == 2
+            for onward in leaving[node]
+            if b[onward] != a[link]
+        ]
+        first, second = np.array(joined, np.int32).reshape(-1, 2).T
+        graph = csr_array((np.ones(len(joined)), (first, second)), shape=(len(self), len(self)))
+        return np.asarray(connected_components(graph, directed=False)[1], np.int64)
 
     def opposite(self, link: int) -> int | None:
         back = self.matching((int(self.b[link]), int(self.a[link])))

@@ -99,6 +99,5 @@ def _finish(
     save(files)
     if stale := [name for name in NAMES if folder and name not in made and (folder / name).exists()]:
         notes = [*notes, f"These files in {folder} are not from this run: {some(stale)}."]
-    for note in notes:
-        log.warning("%s", note)
+        log.warning("%s", notes[-1])
     return replace(analysis.result, notes=notes, files=list(files))

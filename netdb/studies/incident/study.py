@@ -143,7 +143,7 @@ def incident_study(file: str | Path | None = None, **options: Any) -> IncidentSt
             places |= {(name, kind): f"--sweep {kind}" for kind in value}
         else:
             document[name] = value
-            places = {key: place for key, place in places.items() if key[0] != name} | {(name,): option}
+            places = {key: place for key, place in places.items() if key[:1] != (name,)} | {(name,): option}
     try:
         study = IncidentStudy.model_validate(document)
     except ValidationError as error:

@@ -22,19 +22,19 @@ USUAL = {
 USUAL_RANK = 10
 TOTALS = (
     *("extra_vehicle_hours", "extra_vehicle_miles", "extra_queue_hours", "vehicle_hours", "base_vehicle_hours"),
-    *("mph", "minutes_per_trip", "miles_per_trip", "congestion_ratio"),
+    *("mph", "base_mph", "minutes_per_trip", "base_minutes_per_trip", "miles_per_trip", "congestion_ratio"),
 )
 
 
 @dataclass(frozen=True)
 class Trial:
-    """One row of a sweep. `first` is its first incident, and `ungaped` its case with nobody gaping."""
+    """One row of a sweep. `first` is its first incident, and `ungaped` any case with nobody gaping."""
 
     sweep: str
     value: float | None
     first: Blockage | None
     case: Case
-    ungaped: Case
+    ungaped: Case | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,9 +45,14 @@ class Planner:
 
     def trial(self, sweep: str, value: float | None, blockages: list[Blockage], informed: float | None = None) -> Trial:
         uninformed = self.slices.uninformed if informed is None else (100 - informed,) * len(self.slices)
-        ungaped = [replace(blockage, gaping=None) for blockage in blockages]
-        cases = (Case(uninformed, cuts_of(own, self.roads, self.slices, self.notes)) for own in (blockages, ungaped))
-        return Trial(sweep, value, blockages[0] if blockages else None, *cases)
+
+        def case(own: list[Blockage]) -> Case:
+            return Case(uninformed, cuts_of(own, self.roads, self.slices, self.notes))
+
+        ungaped = None
+        if sweep in ("severity", "duration") and any(blockage.opposite is not None for blockage in blockages):
+            ungaped = case([replace(blockage, gaping=None) for blockage in blockages])
+        return Trial(sweep, value, blockages[0] if blockages else None, case(blockages), ungaped)
 
     def places(self, study: IncidentStudy, blockages: list[Blockage], equilibria: Equilibria) -> Iterator[Trial]:
         """The first incident on each link that was named, and on the likeliest links of a ranking."""
@@ -77,21 +82,26 @@ class Planner:
 
 
 def likeliest(equilibria: Equilibria, slices: Slices, blockage: Blockage, count: int) -> list[int]:
-    """The links where the incident would cost most in the busiest slice, if nobody diverted."""
+    """The links where the incident would cost most in the busiest slice, if nobody diverted.
+
+    One link of each stretch between junctions comes first, or the pieces of one road would fill the list.
+    """
     roads, usual = equilibria.roads, equilibria.usual(max(slices.intensity))
     share, whole = max(min(stage.share for stage in blockage.stages), LEAST_SHARE), np.ones(len(roads))
     delay = usual.vehicles * (equilibria.minutes(usual.cars, whole * share) - equilibria.minutes(usual.cars, whole))
     used = np.flatnonzero(roads.counted & roads.slows & (usual.vehicles > 0))
     if not len(used):
         raise NetdbError("No link carries traffic that an incident could delay.", "Check the trips and the curves.")
-    return [int(link) for link in used[np.argsort(-delay[used], kind="stable")[:count]]]
+    ordered = used[np.argsort(-delay[used], kind="stable")]
+    leads = np.isin(np.arange(len(ordered)), np.unique(roads.stretches()[ordered], return_index=True)[1])
+    return [int(link) for link in np.concatenate([ordered[leads], ordered[~leads]])[:count]]
 
 
 def sweep_row(trial: Trial, compare: Callable[[Case], Comparison]) -> Row:
     compared, first = compare(trial.case), trial.first or Blockage(None, ())
     roads, totals, link = compared.roads, compared.totals(), first.link
     queue, opposite = compared.longest_queue(link, first.lanes), compared.longest_queue(first.opposite, first.lanes)
-    without = compare(trial.ungaped).totals()["vehicle_hours"]
+    without = None if trial.ungaped is None else compare(trial.ungaped).totals()["vehicle_hours"]
     return {
         "sweep": trial.sweep,
         "value": trial.value,
@@ -103,7 +113,7 @@ def sweep_row(trial: Trial, compare: Callable[[Case], Comparison]) -> Row:
         **{name: totals[name] for name in TOTALS},
         "longest_queue": queue[0],
         "queue_miles": queue[1],
-        "gaping_vehicle_hours": None if first.opposite is None else totals["vehicle_hours"] - without,
+        "gaping_vehicle_hours": None if without is None else totals["vehicle_hours"] - without,
         "opposite_queue": opposite[0],
         "opposite_queue_miles": opposite[1],
     }

@@ -91,6 +91,10 @@ def read_xxexq(folder: Path, asked: IncidentStudy, notes: list[str]) -> Xxexq:
         },
         places,
     )
+    if incidents and asked.incident and asked.incident[0].link is None:
+        first_incident = _amended(incidents[0][0], asked.incident[0], study.minutes or 0)
+        others = [incident for incident, _ in incidents[1:]]
+        study = study.model_copy(update={"incident": (first_incident, *asked.incident[1:], *others)})
     roads = _roads(link_rows, _trips(trip_rows, zones, notes), first_node, study.connectors, notes)
     if (found := int((np.minimum(roads.a, roads.b) >= first_node).sum())) != streets:
         notes.append(f"{control.place}: the number of transportation links is {streets:,}, but NW.DAT has {found:,}.")
@@ -190,6 +194,19 @@ def _incidents(
             f"of these are left out, as in XXEXQ: {some([incident.link for incident, _ in left])}."
         )
     return incidents[:restricted]
+
+
+def _amended(coded: Incident, given: Incident, minutes: float) -> Incident:
+    """NW.DAT's incident, with the values that were given."""
+    values, own = given.model_dump(exclude_unset=True), coded.model_dump(exclude_unset=True)
+    cut = [now for now, share in enumerate(coded.capacity) if share < 1]
+    if len(given.capacity) > 1:
+        own = {"link": coded.link}
+    elif values.keys() & {"capacity", "start", "duration"}:
+        own = {"link": coded.link}
+        if cut:
+            own |= {"capacity": min(coded.capacity), "start": cut[0] * minutes, "duration": len(cut) * minutes}
+    return Incident.model_validate(own | values)
 
 
 def _trips(rows: list[Record], zones: int, notes: list[str]) -> Floats:
