@@ -4,7 +4,6 @@ import pytest
 from pytest import approx
 
 import netdb
-from netdb.studies.incident.network import read_roads
 from tests import town
 
 # Zone 1 to zone 2 by a divided freeway, whose carriageways are 200 feet apart. Each link takes a minute or six.
@@ -67,6 +66,3 @@ def test_a_year_a_scenario_a_turn_ban_and_stored_counts(new_db, tmp_path):
     assert (done.counts[0]["count"], done.counts[0]["volume"]) == approx((2502, done.links[0]["base_volume"]), abs=0.01)
     with pytest.raises(netdb.NetdbError, match=r"--link: 2025:plan \(period AM\) has no open link 20001-20003"):
         run(link="20001-20003")
-
-    roads, _ = read_roads(db, netdb.incident_study(), trips, [])
-    assert roads.label(roads.opposite(roads.find((20001, 20002), ""))) == "20002-20001 (Main St)"

@@ -44,7 +44,7 @@ def _is_cut(trial: Trial, compared: Comparison) -> Flags:
 
 
 def _still_queued(trial: Trial, compared: Comparison) -> Flags:
-    return _is_cut(trial, compared) & (compared.day.queue[-1] - compared.base.queue[-1] >= 1)
+    return np.asarray(_is_cut(trial, compared) & (compared.day.queue[-1] - compared.base.queue[-1] >= 1))
 
 
 def _past_the_table(trial: Trial, compared: Comparison) -> Flags:
@@ -57,4 +57,5 @@ def _past_the_table(trial: Trial, compared: Comparison) -> Flags:
 def _too_slow(trial: Trial, compared: Comparison) -> Flags:
     roads, day = compared.roads, compared.day
     slowest = np.where(day.volume > 0, day.minutes, 0).max(axis=0)
-    return roads.counted & (slowest > np.maximum(compared.slices.end, 10 * roads.problem.free_time[: len(roads)]))
+    bearable = np.maximum(compared.slices.end, 10 * roads.problem.free_time[: len(roads)])
+    return np.asarray(roads.counted & (slowest > bearable))

@@ -100,7 +100,7 @@ def cut_link(roads: Roads, link: int, notes: list[str]) -> int:
 
 
 def cuts_of(blockages: Iterable[Blockage], roads: Roads, slices: Slices, notes: list[str]) -> Cuts:
-    stages = defaultdict(list)
+    stages: defaultdict[int, list[Stage]] = defaultdict(list)
     for blockage in blockages:
         if blockage.link is not None:
             stages[blockage.link] += blockage.stages

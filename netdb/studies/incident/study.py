@@ -17,7 +17,7 @@ MOST_SLICES = 288
 Key = tuple[str | int, ...]
 
 
-def _listed(value: object) -> object:
+def _listed(value: object) -> Sequence[Any]:
     return value if isinstance(value, list | tuple) else [value]
 
 
@@ -135,7 +135,7 @@ def incident_study(file: str | Path | None = None, **options: Any) -> IncidentSt
             continue
         option = f"--{name.replace('_', '-')}"
         if name in Incident.model_fields:
-            first, *others = _listed(document.get("incident") or {})  # type: ignore[misc]
+            first, *others = _listed(document.get("incident") or {})
             document["incident"] = [first | {name: value} if isinstance(first, dict) else first, *others]
             places["incident", 0, name] = option
         elif name == "sweep" and isinstance(value, dict) and isinstance(document.get(name, {}), dict):
@@ -181,7 +181,7 @@ def _refusal(error: ValidationError, places: dict[Key, str]) -> NetdbError:
     key = fault["loc"]
     place, name = _place(places, key), next(part for part in reversed(key) if isinstance(part, str))
     if fault["type"] == "extra_forbidden":
-        owner = {"incident": Incident, "sweep": Sweeps}.get(str(key[0]), IncidentStudy)
+        owner: type[_Part] = Incident if key[0] == "incident" else Sweeps if key[0] == "sweep" else IncidentStudy
         above = owner is not IncidentStudy and name in IncidentStudy.model_fields
         return NetdbError(
             f"{place}: {shown(name)} is not known here.",
