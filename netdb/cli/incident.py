@@ -58,7 +58,9 @@ def incident(
     hour_share: Annotated[float | None, _option("An hour's share of the trips [default: the period's].", "S")] = None,
     toll_weight: Annotated[float | None, _option("Minutes for each unit of TOLL, as in assign.", "W")] = None,
     distance_weight: Annotated[float | None, _option("Minutes for each unit of DISTANCE, as in assign.", "W")] = None,
-    gap: Annotated[float | None, _option("Each equilibrium's relative gap [default: 1e-6; XXEXQ, 1e-9].")] = None,
+    gap: Annotated[
+        float | None, _option("Each equilibrium's relative gap [default: 1e-6; 1e-9 up to 200 links].")
+    ] = None,
     max_iterations: Annotated[int | None, _option("Stop each here, even short of the gap [default: 200].", "N")] = None,
     threads: Annotated[int | None, _option("How many cores to use [default: all].", "N")] = None,
     style: Format = Style.table,

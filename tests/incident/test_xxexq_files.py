@@ -97,6 +97,8 @@ def test_a_shifted_row_is_named(tmp_path):
         ("OD.DAT", "   4  3  430", "   4  3 -430", "OD.DAT:12: the number of trips is -430"),
         ("OD.DAT", "   4  3  430", "   4  3 1,430", "OD.DAT:12: "),
         ("OD.DAT", "   4  3  430", "   4  2  430", "OD.DAT:12: the trips from 4 to 2 are also given at OD.DAT:11"),
+        ("OD.DAT", "   4  3  430", "4;3;1.430", "OD.DAT:12: between semicolons"),
+        ("OD.DAT", "   1  2  750", " NaN  2  750", "OD.DAT:1: the origin"),
         ("OD.DAT", "   4  3  430\n", "", "CN.DAT:1: the number of OD.DAT records is 12, but there are 11"),
         ("CN.DAT", "0.80  80\n", "", "CN.DAT:1: the number of periods is 4"),
         ("CN.DAT", "0.80  80", "0.80 180", "CN.DAT:5: the percent uninformed is 180"),

@@ -4,10 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from netdb.solver import SavedBushes, Solution, solve
+from netdb.solver import SavedBushes, solve
 from netdb.solver.arrays import Floats
 from netdb.solver.link_costs import make_links, set_flows
 from netdb.studies.incident.roads import Roads
+
+# An incident's cost is a small difference of two large totals, so it needs a closer gap than an assignment does.
+GAP = 1e-6
+SMALL_NETWORK, SMALL_GAP = 200, 1e-9  # links; such a network is checked on paper, and is solved in no time
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +35,9 @@ class Equilibria:
     copies no trip table and lets each solve take over the routes of another.
     """
 
-    def __init__(self, roads: Roads, gap: float, max_iterations: int, threads: int | None) -> None:
+    def __init__(self, roads: Roads, gap: float | None, max_iterations: int, threads: int | None) -> None:
+        if gap is None:
+            gap = SMALL_GAP if len(roads) <= SMALL_NETWORK else GAP
         self.roads, self.target, self.max_iterations, self.threads = roads, gap, max_iterations, threads
         self.gap, self.unassigned = 0.0, 0.0
         self.usual_routes: SavedBushes | None = None
@@ -51,7 +57,7 @@ class Equilibria:
     ) -> tuple[Traffic, SavedBushes | None]:
         """A part of an hour's trips, around the cars that are there, on these shares of capacity (B.16)."""
         problem, scale = self.roads.problem, part * self.roads.hour_share
-        solution: Solution = solve(
+        solution = solve(
             replace(
                 problem,
                 capacity=problem.capacity * self._with_turns(shares, 1) / part,

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from netdb.errors import NetdbError
+from netdb.readers.numbers import reads_both_ways
 from netdb.readers.table import shown
 from netdb.readers.text import read_text
 
 NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,2}(?!\w))?"
+_NUMBER = re.compile(NUMBER, re.ASCII)
 SEPARATORS = (r"\s+", r"\s*,\s*", r"\s*;\s*")
 
 
@@ -25,7 +27,7 @@ class Field:
     whole: bool = False
 
     def fault(self, text: str) -> str | None:
-        if not re.fullmatch(NUMBER, text, re.ASCII):
+        if not _NUMBER.fullmatch(text):
             return f"{self.name} (columns {self.first}-{self.last}) is {shown(text) if text else 'blank'}"
         if not self.least <= float(text) <= self.most or (self.whole and not float(text).is_integer()):
             kind = "a whole number" if self.whole else "a number"
@@ -60,7 +62,10 @@ class Line:
 
     def read(self, layout: Layout) -> Record:
         """A row that has slipped is read by its blanks. One that makes sense both ways, and differently, is refused."""
-        fixed, free = self._by_columns(layout), self._by_separators(layout)
+        fixed = self._by_columns(layout)
+        if self.text.split() == fixed.texts and not _fault(fixed, layout):
+            return fixed
+        free = self._by_separators(layout)
         sound = [record for record in (fixed, free) if record and not _fault(record, layout)]
         if len(sound) == 2 and sound[0].numbers != sound[1].numbers:
             if sound[0].rest[:1].isdigit():  # its last number runs on past its columns
@@ -92,6 +97,11 @@ class Line:
         for separator in SEPARATORS:
             numbers = separator.join([f'"?({NUMBER})"?'] * len(layout.fields))
             if found := re.match(rf"\s*{numbers}(.*)", self.text, re.ASCII):
+                if ";" in separator and (doubtful := next(filter(reads_both_ways, found.groups()[:-1]), None)):
+                    raise NetdbError(
+                        f"{self.place}: between semicolons, the point of {doubtful} may mark thousands.",
+                        "Save the file with no thousands marks, and with blanks between its fields.",
+                    )
                 return Record(self.place, found.groups()[:-1], found.groups()[-1], False)
         return None
 
@@ -104,7 +114,7 @@ def read_lines(path: Path, notes: list[str]) -> list[Line]:
     lines = [Line(f"{path.name}:{number}", row.rstrip()) for number, row in rows if row.strip().strip(",;")]
     ruler = next((at for at, line in enumerate(lines[:3]) if line.text.lstrip().startswith("1234567890" * 2)), -1)
     lines = lines[ruler + 1 :]
-    while lines and re.match(r'\s*"?([^\W\d]{2}|[^\W\d]\W+[^\W\d]|[#*!])', lines[0].text):
+    while lines and _is_heading(lines[0].text):
         notes.append(f"{lines.pop(0).place}: the row was taken for a heading, and passed over.")
     if not lines:
         raise NetdbError(f"{path.name}: the file has no rows of numbers.", "Copy it again.")
@@ -117,6 +127,13 @@ def note_shifts(records: Sequence[Record], notes: list[str]) -> None:
             f"{shifted[0]}: the fields are not in XXEXQ's columns, so they were read in their order. "
             f"Such rows: {len(shifted):,} of {len(records):,}."
         )
+
+
+def _is_heading(text: str) -> bool:
+    """A row with a slip in its first field still has numbers after it."""
+    words = re.findall(r'[^\s,;"]+', text) or [""]
+    has_numbers = _NUMBER.match(words[0]) or _NUMBER.fullmatch(words[-1]) or sum(map(str.isdecimal, words)) > 1
+    return words[0].startswith(("#", "*", "!")) or not has_numbers
 
 
 def _fault(record: Record, layout: Layout) -> str | None:

@@ -7,7 +7,6 @@ from pathlib import Path
 from netdb.database import Database
 from netdb.errors import NetdbError, some
 from netdb.readers.folders import find_file
-from netdb.solver.validation import check_settings
 from netdb.studies.incident.analysis import Analysis, analyse
 from netdb.studies.incident.counts import read_counts, stored_counts
 from netdb.studies.incident.equilibria import Equilibria
@@ -20,8 +19,6 @@ from netdb.studies.incident.slices import slices_of
 from netdb.studies.incident.study import IncidentStudy
 from netdb.studies.incident.xxexq import read_xxexq
 
-# An incident's cost is a small difference of two large totals, so it needs a closer gap than an assignment does.
-GAP, XXEXQ_GAP = 1e-6, 1e-9
 OF_A_DATABASE = ("demand", "year", "scenario", "period", "hour_share", "toll_weight", "distance_weight", "counts_year")
 
 log = logging.getLogger("netdb")
@@ -43,8 +40,6 @@ def simulate_incident(
         raise NetdbError("The study has no trips.", "Give --demand FILE, or --xxexq DIR for XXEXQ's own files.")
     if study.counts and study.counts_year is not None:
         raise NetdbError(f"{study.place('counts_year')}: the counts are also given as a file.", "Give one of the two.")
-    gap = GAP if study.gap is None else study.gap
-    check_settings(gap, study.max_iterations, threads)
     folder, slices, notes = None if out is None else Path(out), slices_of(study), list[str]()
     if folder:
         check_folder(folder, NAMES, [study.demand, study.counts, study.file])
@@ -53,7 +48,7 @@ def simulate_incident(
     if study.counts_year is not None:
         counts = stored_counts(region, study.counts_year, roads, slices, notes)
     analysis = analyse(
-        Equilibria(roads, gap, study.max_iterations, threads), study, slices, counts, [], notes, progress
+        Equilibria(roads, study.gap, study.max_iterations, threads), study, slices, counts, [], notes, progress
     )
     source = f"The trips are those of {study.demand.name}, and the curves are the {study.curves or 'profile'}'s."
     return _finish(analysis, folder, contents(analysis, region, source) if folder else {}, {})
@@ -77,15 +72,13 @@ def simulate_xxexq(
         raise NetdbError(
             f"{study.place(unusable[0])}: XXEXQ's files bring their own network, trips and curves.", "Leave it out."
         )
-    gap = XXEXQ_GAP if study.gap is None else study.gap
-    check_settings(gap, study.max_iterations, threads)
     files = read_xxexq(Path(folder), study, notes)
     study, results = files.study, None if out is None else Path(out)
     home, slices = results or Path(folder), slices_of(study)
     listing = (home.is_dir() and find_file(home, "OT.OUT")) or home / "OT.OUT"
     check_folder(home, [listing.name, *(NAMES if results else ())], [*files.files, study.counts, study.file])
     counts = read_counts(study.counts, files.roads, slices, notes) if study.counts else []
-    equilibria = Equilibria(files.roads, gap, study.max_iterations, threads)
+    equilibria = Equilibria(files.roads, study.gap, study.max_iterations, threads)
     analysis = analyse(equilibria, study, slices, counts, files.printed, notes, progress)
     source = "The network and trips are those of NW.DAT and OD.DAT, and the curves are the report's."
     made = contents(analysis, None, source) if results else {}
