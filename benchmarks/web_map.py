@@ -29,6 +29,13 @@ import netdb
 
 ZOOMS, TILES_PER_ZOOM, VIEWERS, MOVES = range(0, 17), 40, 20, 10
 SCENARIOS = ["plan", *(f"S{number}" for number in range(plan.SCENARIOS))]
+MOVE = """(year) => new Promise((done) => {
+    const [began, slider] = [performance.now(), document.getElementById("year")];
+    slider.value = year;
+    slider.dispatchEvent(new Event("input"));
+    new MutationObserver(() => document.body.ariaBusy === "false" && done((performance.now() - began) / 1000))
+        .observe(document.body, { attributes: true });
+})"""
 Place = tuple[float, float]
 
 
@@ -41,9 +48,9 @@ class Viewer:
         began = perf_counter()
         self.connection.request("GET", path, headers={"Accept-Encoding": "gzip"})
         response = self.connection.getresponse()
-        body = response.read()
+        response.read()
         if response.status != 200:
-            self.errors.append(f"{path}: {response.status} {body[:200]!r}")
+            self.errors.append(f"{path}: {response.status} {response.reason}")
         return perf_counter() - began
 
 
@@ -86,21 +93,20 @@ def time_tiles(url: str, places: list[Place], draw: random.Random) -> None:
 
 
 def time_slider(url: str) -> None:
-    """From the key press to the finished picture. Each year is new to the server."""
+    """From the move to the finished picture. A step is to the next year, which the page has asked for ahead.
+    A jump is to a year that is new to the server."""
     views = {"the whole region": "", "downtown": "&at=12/38.9/-77.03", "a comparison": "&base_year=2025&scenario=S1"}
     with chromium() as browser:
         for what, view in views.items():
             page = browser.new_page(viewport={"width": 1440, "height": 900})
             page.goto(f"{url}#year=2030{view}")
             drawn(page)
-            times = []
-            for _ in range(MOVES):
-                sleep(0.5)
-                began = perf_counter()
-                page.press("#year", "ArrowRight")
-                drawn(page)
-                times.append(perf_counter() - began)
-            report(f"a move of the slider: {what}", times, 1)
+            for move, years in {"step": range(2031, 2038), "jump": (2050, 2026, 2047, 2028, 2044, 2040)}.items():
+                times = []
+                for year in years:
+                    sleep(1)
+                    times.append(page.evaluate(MOVE, year))
+                report(f"a {move} of the slider: {what}", times, 1)
             page.close()
 
 

@@ -83,7 +83,9 @@ def _listen(host: str, port: int | None) -> socket.socket:
     family, cause = socket.AF_INET6 if ":" in host else socket.AF_INET, ""
     for number in USUAL_PORTS if port is None else [port]:
         try:
-            return socket.create_server((host, number), family=family, backlog=1024)
+            listener = socket.create_server((host, number), family=family, backlog=1024)
+            listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or each answer's body waits 40 ms
+            return listener
         except (OSError, OverflowError, UnicodeError, TypeError) as error:
             cause = str(getattr(error, "strerror", None) or error).partition(" (while")[0]
     raise NetdbError(

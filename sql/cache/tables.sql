@@ -14,7 +14,7 @@ CREATE TABLE cache.span (
 );
 CREATE INDEX ON cache.span (subject, kind, scenario_id);
 CREATE INDEX ON cache.span (version, scenario_id);
-CREATE INDEX ON cache.span (scenario_id, kind);
+CREATE INDEX ON cache.span (scenario_id, kind) INCLUDE (from_year, to_year, version);
 
 CREATE TABLE cache.varying (kind text, subject integer, PRIMARY KEY (subject, kind));
 

@@ -27,18 +27,22 @@ COMMENT ON FUNCTION core.in_tile IS 'A shape in a tile''s own coordinates. It is
 CREATE FUNCTION core.tile_links(z integer, area geometry, network integer, year integer, centroids int8multirange)
 RETURNS SETOF cache.link LANGUAGE sql STABLE AS $$
     -- As a join, the planner looks up each link's span by itself, which takes twice as long in a wide tile.
+    -- The widest hold most links, so there the year is tested before the place.
     SELECT * FROM cache.link l
-    WHERE l.geom && area AND l.layer = 'highway' AND (z >= 11 OR NOT core.joins_centroid(l.a, l.b, centroids))
-        AND CASE WHEN z < 12
+    WHERE (z < 9 OR l.geom && area) AND CASE WHEN
+            CASE WHEN z < 12
             THEN l.version IN (SELECT s.version FROM cache.span s
                 WHERE s.kind = 'road' AND s.scenario_id IN (0, network) AND s.from_year <= year AND s.to_year > year)
             ELSE EXISTS (SELECT FROM cache.span s WHERE s.version = l.version
-                AND s.scenario_id IN (0, network) AND s.from_year <= year AND s.to_year > year OFFSET 0) END IS TRUE
+                AND s.scenario_id IN (0, network) AND s.from_year <= year AND s.to_year > year OFFSET 0) END
+        THEN l.layer = 'highway' AND (z >= 11 OR NOT core.joins_centroid(l.a, l.b, centroids)) AND l.geom && area END
+        AND area IS NOT NULL
 $$;
 COMMENT ON FUNCTION core.tile_links IS 'A network''s highway links in an area. Zoomed out, the connectors are left out.';
 
 CREATE FUNCTION core.road_tile(z integer, x integer, y integer, year integer, scenario text, legend core.legend)
-RETURNS bytea LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan SET jit = off AS $$
+RETURNS bytea LANGUAGE plpgsql STABLE
+SET plan_cache_mode = force_custom_plan SET jit = off SET enable_sort = off SET work_mem = '64MB' AS $$
 DECLARE
     area geometry := core.tile_area(z, x, y);
     tile geometry := ST_TileEnvelope(z, x, y);
@@ -49,7 +53,7 @@ BEGIN
     RETURN (SELECT ST_AsMVT(f, 'roads') FROM (
         SELECT core.class_of(l.vals -> legend.name, legend) AS class,
             core.lane_weight(to_jsonb((l.vals ->> lanes) COLLATE "C"), core.joins_centroid(l.a, l.b, centroids)) AS weight,
-            core.in_tile(ST_Collect(l.geom), tile) AS geom
+            core.in_tile(ST_Collect(array_agg(l.geom)), tile) AS geom
         FROM core.tile_links(z, area, network, year, centroids) l
         GROUP BY 1, (l.vals ->> lanes) COLLATE "C", core.joins_centroid(l.a, l.b, centroids)) f);
 END $$;
@@ -67,7 +71,7 @@ BEGIN
     RETURN (SELECT ST_AsMVT(f, 'roads') FROM (
         SELECT coalesce(width_bucket(core.run_measure(legend.name, v.volume, v.minutes, v.capacity, v.distance),
                 legend.breaks), 0) AS class,
-            least(ceil(24 * v.volume / widest), 36)::integer AS weight, core.in_tile(ST_Collect(l.geom), tile) AS geom
+            least(ceil(24 * v.volume / widest), 36)::integer AS weight, core.in_tile(ST_Collect(array_agg(l.geom)), tile) AS geom
         FROM core.tile_links(z, area, network, r.year, centroids) l
         JOIN store.run_link v ON (v.run_id, v.link_id, v.a, v.b) = (r.id, l.id, l.a, l.b)
         GROUP BY 1, 2) f);

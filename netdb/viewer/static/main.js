@@ -4,7 +4,7 @@ import { Controls } from "./controls.js";
 import { KINDS, open, showDetail, takeZoom } from "./detail.js";
 import { showLegend } from "./legend.js";
 import { findingId, showFindings, showProjects, wireSearch } from "./lists.js";
-import { boundsOf, createMap, drawRoads, map, setShapes, zoomTo } from "./map.js";
+import { boundsOf, createMap, drawRoads, map, setShapes, tilesInView, zoomTo } from "./map.js";
 import { byId, isPhone, showError } from "./page.js";
 import { follower, get, query } from "./server.js";
 import { change, onChange, readAddress, view, writeAddress } from "./view.js";
@@ -18,7 +18,7 @@ const follow = {
   legend: holding("legend"), projects: holding("projects"), findings: holding("findings"), detail: holding("detail"),
   changes: drawing("changes"), transit: drawing("transit"),
 };
-let choices, controls;
+let choices, controls, lastYear;
 let turn = 0, lastDraw = 0, finished = Promise.resolve();
 
 function camera() {
@@ -69,6 +69,26 @@ async function draw(isLatest) {
   await Promise.all([legend, checked, projects(), detail(checked)]);
 }
 
+// Whoever moves the slider tends to move it on, so the server is set to work on the next network. It keeps the answers.
+async function askAhead(isLatest) {
+  const years = controls.yearsOf(view.scenario);
+  const step = Math.sign(view.year - (lastYear ?? view.year));
+  const year = step && years[years.findLastIndex((own) => own <= view.year) + step];
+  lastYear = view.year;
+  if (!year || view.run) return;
+  const network = { year, scenario: view.scenario };
+  const base = view.base_year && controls.network(view.base_year, view.base_scenario);
+  const paths = [
+    base && `api/changes?${query({ ...network, base_year: base.year, base_scenario: base.scenario })}`,
+    view.transit && `api/transit?${query({ ...network, period: view.transit })}`,
+    ...tilesInView().map((tile) => `${tile}?${query({ ...network, color: view.color })}`),
+  ].filter(Boolean);
+  const work = async () => {
+    while (paths.length && isLatest()) await fetch(paths.shift(), { method: "HEAD" });
+  };
+  await Promise.allSettled([work(), work()]);
+}
+
 function refresh() {
   const unknown = controls.settle();
   const own = ++turn;
@@ -84,7 +104,9 @@ function refresh() {
     await draw(isLatest).catch(showError);
     map.triggerRepaint();
     await map.once("idle");
-    if (isLatest()) document.body.ariaBusy = false;
+    if (!isLatest()) return;
+    document.body.ariaBusy = false;
+    askAhead(isLatest);
   })();
 }
 

@@ -6,6 +6,7 @@ const WEIGHT = ["get", "weight"];
 // At each zoom: a line's least width, and what each step of its weight adds.
 const LANE_WIDTHS = [[7, 0.15, 0.2], [10, 0.3, 0.3], [12, 0.5, 0.55], [15, 1.2, 1.1], [18, 3, 2.5]];
 const BAND_WIDTHS = [[7, 0.15, 0.07], [10, 0.3, 0.18], [12, 0.4, 0.35], [16, 1, 0.7]];
+const DEEPEST_TILE = 14;
 const FONT = ["Inter", "Helvetica Neue", "Arial", "sans-serif"];
 
 const byZoom = (...stops) => ["interpolate", ["linear"], ["zoom"], ...stops];
@@ -88,8 +89,11 @@ export function drawRoads(parameters, legend, muted) {
   map.setLayoutProperty("roads", "line-sort-key", byClass("order", 0));
 }
 
+export const tilesInView = () =>
+  map.coveringTiles({ tileSize: 512, maxzoom: DEEPEST_TILE }).map(({ canonical: { z, x, y } }) => `tiles/${z}/${x}/${y}.mvt`);
+
 function addRoads(tiles) {
-  map.addSource("network", { type: "vector", tiles: [tiles], maxzoom: 14 });
+  map.addSource("network", { type: "vector", tiles: [tiles], maxzoom: DEEPEST_TILE });
   const roads = { type: "line", source: "network", "source-layer": "roads" };
   const nodes = { source: "network", "source-layer": "nodes", minzoom: 13 };
   map.addLayer({ id: "connectors", ...roads, filter: ["==", WEIGHT, 0] }, "change-lines");
