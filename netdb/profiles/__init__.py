@@ -34,7 +34,7 @@ def completed(stored: dict[str, Any]) -> dict[str, Any]:
                 {"gtfs": shipped["gtfs"], "lines": {"pt_keywords": shipped["lines"]["pt_keywords"]}}, stored
             )
         newer = {key: shipped["assignment"][key] for key in ("two_step", "toll_setting")}
-        sections = {key: shipped[key] for key in ("build", "access", "paths", "fares")}
+        sections = {key: shipped[key] for key in ("build", "access", "paths", "fares", "checks")}
         stored = sections | stored | {"assignment": newer | stored.get("assignment", {})}
     whole = Profile.model_validate(stored).model_dump(mode="json")
     facilities = {"assignment": {"facilities": whole["assignment"]["facilities"]}}  # their entries gain keys too

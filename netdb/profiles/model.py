@@ -7,6 +7,7 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_
 
 from netdb.profiles.access import Access
 from netdb.profiles.build import Build
+from netdb.profiles.checks import Checks
 from netdb.profiles.fares import Fares
 from netdb.profiles.gtfs import Gtfs
 from netdb.profiles.paths import Paths
@@ -205,6 +206,7 @@ class Profile(Section):
     access: Access = Access()
     paths: Paths = Paths()
     fares: Fares = Fares()
+    checks: Checks = Checks()
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

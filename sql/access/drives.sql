@@ -17,6 +17,11 @@ END $$;
 COMMENT ON FUNCTION core.zone_jurisdictions IS
     'Each zone''s JURCODE, or else the JUR of its connectors, or else the jurisdiction that its centroid is in.';
 
+CREATE FUNCTION core.boarding_node(mm text, stat integer, stan1 integer) RETURNS integer LANGUAGE sql IMMUTABLE AS $$
+    SELECT CASE WHEN mm = 'B' THEN nullif(stan1, 0) ELSE coalesce(nullif(stat, 0), nullif(stan1, 0)) END
+$$;
+COMMENT ON FUNCTION core.boarding_node IS 'Where riders board at a station. At a bus lot that is its bus stop.';
+
 CREATE FUNCTION core.access_stations(year integer, scenario text) RETURNS TABLE (
     n integer, name text, mm text, nct integer, in_use boolean, parks boolean, lot integer, stop integer, taz integer,
     road_node integer, centroid integer, x double precision, y double precision, spaces integer, peak_cost numeric,
@@ -47,7 +52,7 @@ BEGIN
     SELECT s.n, s.sname, s.mm, s.nct, upper(s.stause) IS NOT DISTINCT FROM 'Y',
         upper(s.stapark) IS NOT DISTINCT FROM 'Y',
         CASE WHEN upper(s.stapark) = 'Y' THEN nullif(s.stap, 0) END,
-        CASE WHEN s.mm = 'B' THEN nullif(s.stan1, 0) ELSE coalesce(nullif(s.stat, 0), nullif(s.stan1, 0)) END, s.taz,
+        core.boarding_node(s.mm, s.stat, s.stan1), s.taz,
         -- A centroid that the network lacks gives way to the street that it would hang on.
         CASE WHEN NOT s.has_own_end THEN s.taz WHEN s.stac IN (SELECT b FROM road) THEN s.stac
             ELSE coalesce(nullif(s.stan1, 0), s.taz) END,

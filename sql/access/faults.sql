@@ -21,6 +21,14 @@ LANGUAGE sql STABLE SET jit = off AS $$
 $$;
 COMMENT ON FUNCTION core.walkshed_faults IS 'Warnings of the zones and stops that lack a shape or a place.';
 
+CREATE FUNCTION core.nodes_on_foot(year integer, scenario text, rules jsonb) RETURNS SETOF integer
+LANGUAGE sql STABLE AS $$
+    SELECT unnest(ARRAY[l.a, l.b]) FROM core.all_links(year, scenario) l
+    WHERE l.layer = 'highway' OR l.vals ->> 'statement' <> 'LINK'
+    UNION SELECT unnest(core.integers(pair)) FROM jsonb_array_elements(rules #> '{walk,add}') AS pair
+$$;
+COMMENT ON FUNCTION core.nodes_on_foot IS 'The nodes that a road, a transfer link or an added walk link touches.';
+
 CREATE FUNCTION core.access_faults(year integer, scenario text, rules jsonb, periods text[]) RETURNS SETOF text
 LANGUAGE sql STABLE SET jit = off AS $$
     WITH zone AS MATERIALIZED (
@@ -30,10 +38,6 @@ LANGUAGE sql STABLE SET jit = off AS $$
     ), station AS MATERIALIZED (
         SELECT s.*, s.n || coalesce(' (' || s.name || ')', '') AS label FROM core.access_stations(year, scenario) s
         WHERE s.in_use
-    ), on_foot AS MATERIALIZED (
-        SELECT unnest(ARRAY[l.a, l.b]) AS n FROM core.all_links(year, scenario) l
-        WHERE EXISTS (SELECT FROM station) AND (l.layer = 'highway' OR l.vals ->> 'statement' <> 'LINK')
-        UNION SELECT unnest(core.integers(pair)) FROM jsonb_array_elements(rules #> '{walk,add}') AS pair
     ), named (place, problem, fix, number, item) AS (
         SELECT 1, format('No line stops at these stations in %s', p), 'Code a stop, or set STAUSE to N.', s.n, s.label
         FROM station s, unnest(periods) AS p
@@ -70,7 +74,7 @@ LANGUAGE sql STABLE SET jit = off AS $$
         UNION ALL
         SELECT 9, 'These stations have no transfer link, so no one walks to them', 'Add one with "netdb access add".',
             n, label
-        FROM station WHERE stop NOT IN (SELECT n FROM on_foot)
+        FROM station WHERE stop NOT IN (SELECT core.nodes_on_foot(year, scenario, rules))
     )
     SELECT format('%s: %s. %s', problem, core.listing(array_agg(item ORDER BY number), 50), fix)
     FROM named GROUP BY place, problem, fix ORDER BY place, problem

@@ -37,6 +37,11 @@ BEGIN
 END $$;
 COMMENT ON FUNCTION core.missing_centroids IS 'Zone numbers with no node. A long run of them is one finding.';
 
+CREATE FUNCTION core.neighbours(tails integer[], heads integer[]) RETURNS jsonb LANGUAGE sql IMMUTABLE AS $$
+    SELECT jsonb_object_agg(a, bs) FROM (SELECT a, array_agg(b) AS bs FROM unnest(tails, heads) l (a, b) GROUP BY a) g
+$$;
+COMMENT ON FUNCTION core.neighbours IS 'The heads of these links, by their tails.';
+
 CREATE FUNCTION core.reached(start integer, neighbours jsonb, first_thru_node integer) RETURNS integer[]
 LANGUAGE sql IMMUTABLE AS $$
     WITH RECURSIVE seen (n) AS (
@@ -48,13 +53,12 @@ LANGUAGE sql IMMUTABLE AS $$
 $$;
 COMMENT ON FUNCTION core.reached IS 'The nodes that paths from one node lead to, given each node''s neighbours.';
 
-CREATE FUNCTION core.stranded(centroids integer[], tails integer[], heads integer[], first_thru_node integer)
+CREATE FUNCTION core.stranded(centroids integer[], tails integer[], heads integer[], first_thru_node integer,
+    given_hub integer)
 RETURNS TABLE (zone integer, hub integer, reached boolean, leaves boolean) LANGUAGE plpgsql IMMUTABLE AS $$
 DECLARE
-    onward jsonb := (SELECT jsonb_object_agg(a, bs)
-        FROM (SELECT a, array_agg(b) AS bs FROM unnest(tails, heads) l (a, b) GROUP BY a) g);
-    backward jsonb := (SELECT jsonb_object_agg(b, bs)
-        FROM (SELECT b, array_agg(a) AS bs FROM unnest(tails, heads) l (a, b) GROUP BY b) g);
+    onward jsonb := core.neighbours(tails, heads);
+    backward jsonb := core.neighbours(heads, tails);
     untried integer[] := centroids;
     candidate integer;
     there integer[];
@@ -62,9 +66,11 @@ DECLARE
     best_there integer[];
     best_back integer[];
 BEGIN
-    -- Every zone is tested against one hub: the first zone that is joined both ways to most, or else the best of a few.
+    -- Every zone is tested against one hub: that given, or the first zone that is joined both ways to most, or else the
+    -- best of a few.
     FOR attempt IN 1 .. 20 LOOP
-        candidate := (SELECT n FROM unnest(untried) n ORDER BY onward ? n::text AND backward ? n::text DESC, n LIMIT 1);
+        candidate := coalesce(given_hub,
+            (SELECT n FROM unnest(untried) n ORDER BY onward ? n::text AND backward ? n::text DESC, n LIMIT 1));
         EXIT WHEN candidate IS NULL;
         there := ARRAY(SELECT unnest(core.reached(candidate, onward, first_thru_node)) INTERSECT
             SELECT unnest(centroids));
@@ -73,7 +79,7 @@ BEGIN
         IF cardinality(there || back) > coalesce(cardinality(best_there || best_back), 0) THEN
             SELECT candidate, there, back INTO hub, best_there, best_back;
         END IF;
-        EXIT WHEN 2 * least(cardinality(there), cardinality(back)) > cardinality(centroids);
+        EXIT WHEN given_hub IS NOT NULL OR 2 * least(cardinality(there), cardinality(back)) > cardinality(centroids);
         untried := ARRAY(SELECT unnest(untried) EXCEPT (SELECT unnest(there) INTERSECT SELECT unnest(back)));
     END LOOP;
     RETURN QUERY
@@ -86,35 +92,3 @@ BEGIN
 END $$;
 COMMENT ON FUNCTION core.stranded IS
     'The zones that these links do not join, both ways, to a zone in the main body of the network.';
-
-CREATE FUNCTION core.unreachable_zones(year integer, scenario text) RETURNS SETOF core.finding
-LANGUAGE plpgsql STABLE AS $$
-DECLARE
-    centroids integer[] := core.centroids(year, scenario);
-    first_thru_node integer := (core.zones_of(scenario)).first_thru_node;
-    periods jsonb := core.profile_of(scenario) -> 'periods';
-BEGIN
-    RETURN QUERY
-    WITH coding AS (
-        SELECT array_agg(p ->> 'name' ORDER BY i) AS names, array_agg(i ORDER BY i) AS numbers
-        FROM jsonb_array_elements(periods) WITH ORDINALITY AS e (p, i) WHERE centroids <> '{}'
-        GROUP BY p -> 'lanes', p -> 'limit'
-    ), cut_off AS (
-        SELECT s.zone, s.hub, s.reached, s.leaves, array_agg(name ORDER BY number) AS names
-        FROM coding c,
-            LATERAL (SELECT array_agg(l.a) AS a, array_agg(l.b) AS b FROM core.link_access(year, scenario, c.names[1]) l
-                WHERE l.open_to <> '{}') way,
-            core.stranded(centroids, way.a, way.b, first_thru_node) s, unnest(c.names, c.numbers) AS p (name, number)
-        GROUP BY s.zone, s.hub, s.reached, s.leaves
-    )
-    SELECT 'zone ' || z.zone,
-        format(CASE WHEN z.leaves THEN 'Zone %s cannot be reached%s: no path leads to it from zone %s.'
-            WHEN z.reached THEN 'Zone %s cannot be left%s: no path leads from it to zone %s.'
-            ELSE 'Zone %s cannot be reached or left%s: no path joins it to zone %s.' END,
-            z.zone, CASE WHEN cardinality(z.names) < jsonb_array_length(periods)
-                THEN ' in ' || core.listing(z.names) END, z.hub)
-        || ' Check its connectors, and the directions, lanes and limit codes of the links near it.'
-    FROM cut_off z ORDER BY z.zone, z.names;
-END $$;
-COMMENT ON FUNCTION core.unreachable_zones IS
-    'Zones that cannot be reached or left, in some period, on links that are open to any class.';

@@ -157,7 +157,7 @@ BEGIN
     ELSIF EXISTS (SELECT FROM store.import m WHERE m.edit_id IN (result.id, result.undoes)) OR EXISTS (
         SELECT FROM store.row_change r WHERE r.edit_id = result.id
             AND r.table_name IN ('setting', 'attribute', 'zone', 'jurisdiction', 'screenline', 'node_block', 'gtfs_feed',
-                'station_name', 'land_use', 'zone_shape', 'build_file', 'fare_file'))
+                'station_name', 'land_use', 'zone_shape', 'build_file', 'fare_file', 'rule'))
     THEN
         PERFORM core.require('admin', 'undo what only an admin can do');
     END IF;

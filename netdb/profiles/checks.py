@@ -1,0 +1,32 @@
+"""The profile's thresholds for netdb check."""
+
+from typing import Annotated
+
+from pydantic import AfterValidator, Field, NonNegativeFloat, PositiveInt
+
+from netdb.profiles.section import Section
+
+
+def _ordered(bounds: tuple[float, float]) -> tuple[float, float]:
+    if bounds[0] > bounds[1]:
+        raise ValueError("give the lowest value, and then the highest")
+    return bounds
+
+
+Bounds = Annotated[tuple[float, float], AfterValidator(_ordered)]
+Ratio = Annotated[float, Field(ge=1)]
+
+
+class Checks(Section):
+    most_alike: PositiveInt = 50
+    codes: dict[str, Bounds] = {}
+    distance_slack_miles: NonNegativeFloat = 0.25
+    shorter_ratio: Ratio = 1.25
+    longer_ratio: Ratio = 2
+    lane_difference: PositiveInt = 2
+    lane_drop: PositiveInt = 1
+    junction_lane_drop: PositiveInt = 2
+    corridor_degrees: Annotated[float, Field(gt=0, le=90)] = 30
+    link_mph: Bounds = (1, 125)
+    line_mph: Bounds = (2, 90)
+    headway_minutes: Bounds = (1, 720)

@@ -1,0 +1,198 @@
+-- Rules about where traffic can go. They share one costly step: finding the main body of the network, which every
+-- class can drive all over in every period. With that as one node, few links are left to search.
+
+CREATE TYPE core.way AS (id integer, a integer, b integer);
+CREATE TYPE core.restriction AS (id integer, coding integer, open_to text[]);
+CREATE TYPE core.stranding AS (zone integer, hub integer, reached boolean, leaves boolean, coding integer, class text);
+
+CREATE FUNCTION core.main_body(tails integer[], heads integer[]) RETURNS integer[] LANGUAGE plpgsql IMMUTABLE AS $$
+DECLARE
+    onward jsonb := core.neighbours(tails, heads);
+    backward jsonb := core.neighbours(heads, tails);
+    untried integer[] := ARRAY(SELECT n FROM unnest(tails) n GROUP BY n ORDER BY count(*) DESC, n);
+    body integer[];
+    best integer[] := '{}';
+BEGIN
+    FOR attempt IN 1 .. 20 LOOP
+        EXIT WHEN cardinality(untried) <= cardinality(best);
+        body := ARRAY(SELECT unnest(core.reached(untried[1], onward, 0))
+            INTERSECT SELECT unnest(core.reached(untried[1], backward, 0)));
+        IF cardinality(body) > cardinality(best) THEN
+            best := body;
+        END IF;
+        EXIT WHEN 2 * cardinality(body) >= cardinality(untried);
+        untried := ARRAY(SELECT n FROM unnest(untried) WITH ORDINALITY AS u (n, i)
+            WHERE n NOT IN (SELECT unnest(body)) ORDER BY i);
+    END LOOP;
+    RETURN best;
+END $$;
+COMMENT ON FUNCTION core.main_body IS
+    'The most nodes that can all reach each other on these links, of the groups round the busiest 20 nodes.';
+
+CREATE FUNCTION core.merged(ways core.way[], nodes integer[], into_node integer) RETURNS core.way[]
+LANGUAGE plpgsql IMMUTABLE SET plan_cache_mode = force_custom_plan AS $$
+BEGIN
+    RETURN ARRAY(
+        SELECT (w.id, CASE WHEN w.a = ANY (nodes) THEN into_node ELSE w.a END,
+            CASE WHEN w.b = ANY (nodes) THEN into_node ELSE w.b END)::core.way
+        FROM unnest(ways) w WHERE NOT (w.a = ANY (nodes) AND w.b = ANY (nodes)));
+END $$;
+COMMENT ON FUNCTION core.merged IS 'These links, with some nodes made into one and the links between those left out.';
+
+CREATE FUNCTION core.open_ways(ways core.way[], restrictions core.restriction[], coding integer, class text,
+    OUT tails integer[], OUT heads integer[], OUT ids integer[]) LANGUAGE sql IMMUTABLE AS $$
+    SELECT array_agg(w.a), array_agg(w.b), array_agg(w.id) FROM unnest(ways) w
+    WHERE w.id NOT IN (SELECT r.id FROM unnest(restrictions) r
+        WHERE r.coding = open_ways.coding AND (r.open_to = '{}' OR class <> ALL (r.open_to)))
+$$;
+COMMENT ON FUNCTION core.open_ways IS 'Those of the links that a class may use in a period; with null, any class.';
+
+CREATE FUNCTION core.during(scenario text, codings integer[]) RETURNS text LANGUAGE sql STABLE AS $$
+    SELECT CASE WHEN bool_and(c.number = ANY (codings)) THEN ''
+        ELSE ' in ' || string_agg(e.name, ', ' ORDER BY e.i) FILTER (WHERE c.number = ANY (codings)) END
+    FROM ROWS FROM (jsonb_to_recordset(core.profile_of(scenario) -> 'periods') AS (name text))
+        WITH ORDINALITY AS e (name, i)
+    JOIN core.codings(scenario) c ON e.name = ANY (c.periods)
+$$;
+COMMENT ON FUNCTION core.during IS 'The periods of these codings for a message, or nothing if they are all.';
+
+CREATE FUNCTION core.zone_findings(scenario text, strandings core.stranding[]) RETURNS SETOF core.rule_finding
+LANGUAGE sql STABLE AS $$
+    WITH cut_off AS (
+        SELECT zone, hub, reached, leaves, class, array_agg(coding ORDER BY coding) AS codings
+        FROM unnest(strandings) s
+        WHERE class IS NULL OR (zone, coding, reached, leaves) NOT IN (
+            SELECT o.zone, o.coding, o.reached, o.leaves FROM unnest(strandings) o WHERE o.class IS NULL)
+        GROUP BY zone, hub, reached, leaves, class
+    )
+    SELECT CASE WHEN class IS NULL THEN 'unreachable_zone' ELSE 'barred_zone' END, 'zone ' || zone,
+        format(CASE WHEN leaves THEN 'Zone %s cannot be reached%s%s: no path leads to it from zone %s.'
+            WHEN reached THEN 'Zone %s cannot be left%s%s: no path leads from it to zone %s.'
+            ELSE 'Zone %s cannot be reached or left%s%s: no path joins it to zone %s.' END,
+            zone, ' by ' || string_agg(class, ', ' ORDER BY class), core.during(scenario, codings), hub),
+        NULL::geometry
+    FROM cut_off GROUP BY zone, hub, reached, leaves, codings, class IS NULL ORDER BY zone, codings
+$$;
+COMMENT ON FUNCTION core.zone_findings IS 'Zones that are cut off for every class, and those that are for some.';
+
+CREATE FUNCTION core.stray_links(year integer, scenario text, ways core.way[], restrictions core.restriction[],
+    body integer, strandings core.stranding[]) RETURNS SETOF core.rule_finding
+LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan AS $$
+BEGIN
+    RETURN QUERY
+    WITH search AS MATERIALIZED (
+        SELECT c.number, o.*, core.reached(body, core.neighbours(o.tails, o.heads), 0) AS there,
+            core.reached(body, core.neighbours(o.heads, o.tails), 0) AS back
+        FROM core.codings(scenario) c, core.open_ways(ways, restrictions, c.number, NULL) o
+    ), stray AS (
+        -- A node of the network at large does not tie two faults into one.
+        SELECT s.number, l.* FROM search s, LATERAL (
+            SELECT w.id, w.a IN (SELECT unnest(s.there)) AS entered, w.b IN (SELECT unnest(s.back)) AS left_again,
+                w.a, w.b
+            FROM unnest(s.ids, s.tails, s.heads) AS w (id, a, b) OFFSET 0) l
+        WHERE NOT (l.entered AND l.left_again)
+    ), grouped AS (
+        SELECT s.number, u.* FROM (
+            SELECT number, array_agg(id) AS ids, array_agg(entered) AS entered, array_agg(left_again) AS left_again,
+                array_agg(a) AS a, array_agg(b) AS b,
+                core.components(array_agg(CASE WHEN a = body THEN b ELSE a END),
+                    array_agg(CASE WHEN b = body THEN a ELSE b END)) AS parts
+            FROM stray GROUP BY number) s,
+            unnest(s.ids, s.entered, s.left_again, s.a, s.b, s.parts) AS u (id, entered, left_again, a, b, part)
+    ), fault AS (
+        SELECT g.number, array_agg(g.id ORDER BY g.id) AS ids, bool_or(g.entered) AS entered,
+            bool_or(g.left_again) AS left_again
+        FROM grouped g GROUP BY g.number, g.part
+        -- Where a zone is cut off with them, that is the finding.
+        HAVING NOT array_agg(g.a) || array_agg(g.b) && ARRAY(
+            SELECT z.zone FROM unnest(strandings) z WHERE z.class IS NULL AND z.coding = g.number)
+    )
+    SELECT CASE WHEN f.entered OR f.left_again THEN 'dead_end' ELSE 'island' END, 'link ' || l.names[1],
+        format(CASE WHEN f.entered THEN 'Traffic can enter %s%s, but cannot drive on.'
+            WHEN f.left_again THEN 'Traffic can leave %s%s, but cannot get there.'
+            ELSE 'No open road joins %s to the rest of the network%s.' END,
+            core.listing(l.names, 5), core.during(scenario, f.codings)), l.geom
+    FROM (SELECT ids, entered, left_again, array_agg(number) AS codings FROM fault GROUP BY 1, 2, 3) f, LATERAL (
+        SELECT array_agg(k.a || '-' || k.b ORDER BY k.a, k.b) AS names, min(ARRAY[k.a, k.b]) AS first,
+            ST_Collect(k.geom) AS geom
+        FROM unnest(f.ids) AS u (id),
+            LATERAL (SELECT * FROM core.links(year, scenario) k WHERE k.id = u.id LIMIT 1) k) l
+    ORDER BY l.first, f.codings;
+END $$;
+COMMENT ON FUNCTION core.stray_links IS
+    'Open links that traffic cannot get to or away from, a finding for each group that hangs together.';
+
+CREATE FUNCTION core.stubs(year integer, scenario text, ways core.way[], body integer[])
+RETURNS SETOF core.rule_finding LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan AS $$
+DECLARE
+    centroids int8multirange := core.centroid_ranges(year, scenario);
+    tips integer[] := ARRAY(
+        SELECT n FROM (SELECT a, b FROM unnest(ways) UNION ALL SELECT b, a FROM unnest(ways)) AS e (n, other)
+        GROUP BY n HAVING min(other) = max(other) AND NOT centroids @> n::bigint
+        INTERSECT SELECT unnest(body));
+BEGIN
+    RETURN QUERY
+    SELECT 'dead_end', 'node ' || tip.n, format('The road ends at node %s, where no zone, station or line needs it.',
+        tip.n), NULL::geometry
+    FROM (
+        SELECT unnest(tips)
+        EXCEPT SELECT abs(unnest(l.nodes)) FROM core.lines(year, scenario) l WHERE tips <> '{}'
+        EXCEPT SELECT unnest(ARRAY[l.a, l.b]) FROM core.all_links(year, scenario) l
+            WHERE tips <> '{}' AND l.layer = 'transit'
+        EXCEPT SELECT (s.fields -> f.name)::integer FROM core.stations(year, scenario) s, core.station_field f
+            WHERE tips <> '{}' AND f.type = 'node'
+    ) AS tip (n)
+    WHERE (SELECT d.x IS NOT NULL FROM core.places(year, scenario) d WHERE d.n = tip.n LIMIT 1) ORDER BY tip.n;
+END $$;
+COMMENT ON FUNCTION core.stubs IS 'Two-way roads that lead nowhere.';
+
+CREATE FUNCTION core.path_faults(year integer, scenario text) RETURNS SETOF core.rule_finding
+LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan AS $$
+DECLARE
+    zones integer[] := core.centroids(year, scenario);
+    first_thru_node integer := coalesce((core.zones_of(scenario)).first_thru_node, 0);
+    classes text[] := ARRAY(SELECT c.name FROM core.vehicle_classes(scenario, NULL) c ORDER BY c.number);
+    ways core.way[] := ARRAY(SELECT (l.id, l.a, l.b)::core.way FROM core.links(year, scenario) l);
+    restrictions core.restriction[] := ARRAY(
+        SELECT (l.id, c.number, l.open_to)::core.restriction
+        FROM core.codings(scenario) c, core.link_access(year, scenario, c.periods[1]) l WHERE l.open_to <> classes);
+    restricted integer[] := ARRAY(SELECT DISTINCT r.id FROM unnest(restrictions) r);
+    body integer[];
+    centre integer;
+    outskirts core.way[];
+    joined integer[];
+    hub integer;
+    zone_ways core.way[] := ways;
+    strandings core.stranding[];
+BEGIN
+    SELECT core.main_body(array_agg(w.a), array_agg(w.b)) INTO body FROM unnest(ways) w
+    WHERE least(w.a, w.b) >= first_thru_node AND w.id <> ALL (restricted);
+    centre := (SELECT min(n) FROM unnest(body) n);
+    outskirts := core.merged(ways, body, centre);
+    joined := ARRAY(
+        SELECT unnest(zones) INTERSECT (SELECT unnest(body) UNION (
+            SELECT w.a FROM unnest(outskirts) w WHERE w.b = centre AND w.id <> ALL (restricted)
+            INTERSECT SELECT w.b FROM unnest(outskirts) w WHERE w.a = centre AND w.id <> ALL (restricted))));
+
+    -- Where most zones hang on the main body, it stands for them, and only the others need a search.
+    IF 2 * cardinality(joined) > cardinality(zones) THEN
+        hub := (SELECT min(n) FROM unnest(joined) n);
+        zones := ARRAY(SELECT unnest(zones) EXCEPT SELECT unnest(joined));
+        zone_ways := ARRAY(SELECT w FROM unnest(outskirts) w
+            WHERE NOT (w.a < first_thru_node AND w.a = ANY (joined) OR w.b < first_thru_node AND w.b = ANY (joined)));
+    END IF;
+    strandings := ARRAY(
+        SELECT (s.zone, coalesce(hub, s.hub), s.reached, s.leaves, c.number, class)::core.stranding
+        FROM core.codings(scenario) c, unnest(CASE WHEN restricted = '{}' THEN '{}' ELSE classes END || NULL::text) class,
+            core.open_ways(zone_ways, restrictions, c.number, class) o,
+            core.stranded(zones, o.tails, o.heads, first_thru_node, CASE WHEN hub IS NOT NULL THEN centre END) s
+        WHERE zones <> '{}');
+
+    RETURN QUERY SELECT * FROM core.zone_findings(scenario, strandings);
+    IF centre IS NOT NULL THEN
+        RETURN QUERY SELECT * FROM core.stray_links(year, scenario, core.merged(outskirts, joined || centre, centre),
+            restrictions, centre, strandings);
+        RETURN QUERY SELECT * FROM core.stubs(year, scenario, ways, body);
+    END IF;
+END $$;
+COMMENT ON FUNCTION core.path_faults IS 'Zones that are cut off, dead ends and islands.';

@@ -1,0 +1,90 @@
+-- Rules about projects that come to nothing.
+
+CREATE FUNCTION core.empty_projects(year integer, scenario text) RETURNS SETOF core.finding
+LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan AS $$
+DECLARE
+    chosen store.scenario := core.find_scenario(scenario);
+    frozen int4multirange := (SELECT r.changes FROM store.release r WHERE r.id = chosen.release_id);
+    names text[] := ARRAY(
+        SELECT s.project FROM store.schedule s JOIN core.phase f ON f.id = s.phase_id
+        WHERE s.scenario_id = chosen.id AND s.year <= empty_projects.year AND f.origin <> 'year'
+            AND (SELECT true FROM core.change c
+                WHERE c.phase_id = s.phase_id AND coalesce(frozen @> c.id, c.ended_by IS NULL) LIMIT 1) IS NULL
+            -- An imported network has the project already where its links carry the id.
+            AND lower(f.code) NOT IN (SELECT lower(btrim(l.vals ->> 'projectid'))
+                FROM core.links(empty_projects.year, scenario) l WHERE l.vals ? 'projectid')
+        ORDER BY s.year, s.rank);
+BEGIN
+    IF cardinality(names) > (core.check_thresholds()).most_alike THEN
+        RETURN NEXT (format('%s projects', cardinality(names)),
+            format('These projects are open, but change nothing: %s.', core.listing(names)))::core.finding;
+    ELSE
+        RETURN QUERY SELECT 'project ' || name, format('Project "%s" is open, but changes nothing.', name)
+        FROM unnest(names) AS name;
+    END IF;
+END $$;
+COMMENT ON FUNCTION core.empty_projects IS
+    'Open projects with no changes. Very many, as after the import of a project table, are one finding.';
+
+CREATE FUNCTION core.undone_projects(steps core.step[], year integer, scenario text) RETURNS SETOF core.placed_finding
+LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan SET work_mem = '64MB' SET jit = off AS $$
+DECLARE
+    network integer := core.network(year, scenario);
+    lane_columns text[] := ARRAY(SELECT c.lanes FROM core.codings(scenario) c);
+    coded integer[] := ARRAY(SELECT f.id FROM core.phase f WHERE f.origin = 'coded');
+BEGIN
+    RETURN QUERY
+    WITH story AS (
+        SELECT array_agg(s) AS steps FROM unnest(steps) s WHERE s.action <> 'split'
+        GROUP BY s.kind, s.subject, s.forward HAVING min(s.year) FILTER (WHERE s.phase_id = ANY (coded)) < max(s.year)
+    ), undoing AS (
+        SELECT done.project, done.year, later AS step, CASE WHEN v.key = '@route' THEN 'its route'
+            ELSE ltrim(v.key, '@') END AS what
+        FROM story t, unnest(t.steps) done, jsonb_each(done.vals) v,
+            LATERAL (SELECT * FROM unnest(t.steps) s WHERE s.turn > done.turn AND s.stretch && done.stretch
+                AND s.vals ? v.key ORDER BY s.turn LIMIT 1) later,
+            LATERAL (SELECT s.vals -> v.key AS value FROM unnest(t.steps) s WHERE s.turn < done.turn
+                AND s.phase_id <> done.phase_id AND s.stretch && done.stretch AND s.vals ? v.key
+                ORDER BY s.turn DESC LIMIT 1) was
+        WHERE done.action = 'set' AND done.phase_id = ANY (coded) AND later.year > done.year
+            AND v.value <> was.value AND (later.vals -> v.key = was.value OR v.key = ANY (lane_columns)
+                AND v.value > was.value AND later.vals -> v.key < v.value)
+        UNION ALL
+        SELECT done.project, done.year, later, 'retired'
+        FROM story t, unnest(t.steps) done, unnest(t.steps) later
+        WHERE done.phase_id = ANY (coded) AND done.action IN ('add', 'set') AND later.action = 'retire'
+            AND later.year > done.year AND later.stretch && done.stretch
+            AND NOT EXISTS (SELECT FROM unnest(t.steps) s WHERE s.turn > later.turn AND s.action IN ('add', 'restore')
+                AND s.stretch @> later.stretch)
+    ), pair AS (
+        -- A project's own later phase is meant.
+        SELECT u.project, u.year, (u.step).project AS undoer, (u.step).year AS undone_in,
+            array_agg(DISTINCT u.what) FILTER (WHERE u.what <> 'retired') AS values,
+            bool_or(u.what = 'retired') AS retires, array_agg(DISTINCT u.step) AS steps
+        FROM undoing u WHERE split_part(u.project, '/', 1) <> split_part((u.step).project, '/', 1) GROUP BY 1, 2, 3, 4
+    )
+    SELECT 'project ' || p.project, format('In %s, project "%s" undoes what "%s" does in %s: it %s %s.', p.undone_in,
+        p.undoer, p.project, p.year, concat_ws(', or ', 'takes back ' || core.listing(p.values, 6) || ' on',
+            CASE WHEN p.retires THEN 'retires' END), core.listing(named.objects, 3)),
+        core.place_of(named.objects[1], undone_projects.year, scenario, network)
+    FROM pair p, LATERAL (
+        SELECT array_agg(DISTINCT f.object) AS objects FROM unnest(p.steps) s, core.finding(s, '') f) named
+    ORDER BY p.year, p.project, p.undone_in, p.undoer;
+END $$;
+COMMENT ON FUNCTION core.undone_projects IS
+    'Coded changes that another project or an import takes back in a later year: it restores the value that was '
+    'there before, narrows what was widened, or retires the link, node or line.';
+
+CREATE FUNCTION core.project_faults(year integer, scenario text) RETURNS SETOF core.rule_finding
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    steps core.step[] := ARRAY(SELECT s FROM core.steps(year, scenario) s);
+BEGIN
+    RETURN QUERY SELECT 'clash', *, NULL::geometry FROM core.clashes(steps);
+    RETURN QUERY SELECT 'waiting_change', *, NULL::geometry FROM core.waiting_changes(steps, year, scenario);
+    RETURN QUERY SELECT 'waiting_change', *, NULL::geometry FROM core.idle_changes(steps);
+    RETURN QUERY SELECT 'waiting_change', *, NULL::geometry FROM core.waiting_route_edits(year, scenario);
+    RETURN QUERY SELECT *, NULL::geometry FROM core.toll_conflicts(year, scenario);
+    RETURN QUERY SELECT 'undone_project', * FROM core.undone_projects(steps, year, scenario);
+END $$;
+COMMENT ON FUNCTION core.project_faults IS 'The findings of the rules that read every change of a network.';
