@@ -21,8 +21,8 @@ class Checks(Section):
     most_alike: PositiveInt = 50
     codes: dict[str, Bounds] = {}
     distance_slack_miles: NonNegativeFloat = 0.25
-    shorter_ratio: Ratio = 1.25
-    longer_ratio: Ratio = 2
+    distance_ratio: Ratio = 1.25
+    winding_ratio: Ratio = 2.5
     lane_difference: PositiveInt = 2
     lane_drop: PositiveInt = 1
     junction_lane_drop: PositiveInt = 2

@@ -50,7 +50,7 @@ SELECT core.define_rule('island', 'warning', 'core.path_faults',
     'Roads that are open to traffic have no open road to or from the rest of the network.',
     'Join them to the network, or retire them.');
 SELECT core.define_rule('dead_end', 'warning', 'core.path_faults',
-    'Traffic cannot get to a link or away from it in some period, or a road leads nowhere.',
+    'Traffic can never get to a link or away from it, or a road leads nowhere.',
     'Add the missing link, or correct the directions and limit codes there.');
 SELECT core.define_rule('node_number', 'warning', 'core.nodes_out_of_range',
     'A node''s number is in none of the profile''s ranges or the reserved blocks.',

@@ -74,16 +74,18 @@ BEGIN
     ), open AS MATERIALIZED (
         SELECT * FROM (
             SELECT l.id, l.a, l.b, coalesce(core.as_number(l.ftype), -1) AS ftype, c.number,
-                core.as_number(l.vals -> c.lanes) AS lanes
-            FROM road l, coding c WHERE coalesce(core.as_number(l.vals -> c."limit"), 0) <> ALL (closed) OFFSET 0) l
-        WHERE lanes > 0
+                core.as_number(l.vals -> c.lanes) AS lanes, coalesce(core.as_number(l.vals -> c."limit"), 0) AS code
+            FROM road l, coding c OFFSET 0) l
+        WHERE lanes > 0 AND code <> ALL (closed)
     ), dip AS MATERIALIZED (
         SELECT l.id, l.a, l.b, l.number, l.lanes, before.id AS before_id, before.lanes AS before_lanes,
             after.id AS after_id, after.lanes AS after_lanes, before.a AS before_node, after.b AS after_node
         FROM open l
-        JOIN open before ON (before.b, before.number, before.ftype) = (l.a, l.number, l.ftype) AND before.a <> l.b
+        JOIN open before ON (before.b, before.number, before.ftype, before.code) = (l.a, l.number, l.ftype, l.code)
+            AND before.a <> l.b
             AND before.lanes > l.lanes AND before.lanes > 1
-        JOIN open after ON (after.a, after.number, after.ftype) = (l.b, l.number, l.ftype) AND after.b <> l.a
+        JOIN open after ON (after.a, after.number, after.ftype, after.code) = (l.b, l.number, l.ftype, l.code)
+            AND after.b <> l.a
             AND after.lanes > l.lanes AND after.lanes > 1
     ), junction AS MATERIALIZED (
         SELECT e.n FROM road l, LATERAL (VALUES (l.a, l.b), (l.b, l.a)) AS e (n, other)
@@ -107,7 +109,7 @@ BEGIN
         GROUP BY id, a, b, geom));
 END $$;
 COMMENT ON FUNCTION core.lane_drops IS
-    'Links with fewer lanes than the links of their facility type that lead straight into and out of them.';
+    'Links with fewer lanes than the links of their facility type and limit code that lead straight into and out of them.';
 
 CREATE FUNCTION core.alignment(arriving geometry, leaving geometry, scale core.miles_per_unit) RETURNS double precision
 LANGUAGE sql IMMUTABLE AS $$

@@ -93,7 +93,7 @@ DECLARE
     mistimed core.odd_link[];
 BEGIN
     WITH link AS (
-        SELECT l.a, l.b, l.geom, l.layer,
+        SELECT l.a, l.b, l.geom, l.shaped,
             core.as_number(l.vals -> 'distance') * CASE l.layer WHEN 'highway' THEN unit ELSE 1 END AS miles,
             CASE WHEN scale.x = scale.y THEN ST_Length(l.geom) * scale.x
                 ELSE ST_Length(ST_Scale(l.geom, scale.x, scale.y)) END AS drawn,
@@ -109,7 +109,8 @@ BEGIN
         array_agg((a, b, format('Its distance is %s miles, and it is drawn %s miles long.', round(miles::numeric, 2),
             round(drawn::numeric, 2)), geom)::core.odd_link)
             FILTER (WHERE miles > 0 AND abs(miles - drawn) > t.distance_slack_miles
-                AND (miles * t.shorter_ratio < drawn OR miles > drawn * t.longer_ratio)),
+                AND (miles * t.distance_ratio < drawn
+                    OR miles > drawn * CASE WHEN shaped THEN t.distance_ratio ELSE t.winding_ratio END)),
         array_agg((a, b, format('Its speed comes to %s mph.', trim_scale(round(mph::numeric, 1))), geom)::core.odd_link)
             FILTER (WHERE mph NOT BETWEEN t.link_mph[1] AND t.link_mph[2])
     INTO measured, timed, mismeasured, mistimed FROM paced;

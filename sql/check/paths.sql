@@ -81,46 +81,43 @@ LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan AS $$
 BEGIN
     RETURN QUERY
     WITH search AS MATERIALIZED (
-        SELECT c.number, o.*, core.reached(body, core.neighbours(o.tails, o.heads), 0) AS there,
+        SELECT o.*, core.reached(body, core.neighbours(o.tails, o.heads), 0) AS there,
             core.reached(body, core.neighbours(o.heads, o.tails), 0) AS back
         FROM core.codings(scenario) c, core.open_ways(ways, restrictions, c.number, NULL) o
-    ), stray AS (
-        -- A node of the network at large does not tie two faults into one.
-        SELECT s.number, l.* FROM search s, LATERAL (
+    ), tried AS MATERIALIZED (
+        SELECT l.* FROM search s, LATERAL (
             SELECT w.id, w.a IN (SELECT unnest(s.there)) AS entered, w.b IN (SELECT unnest(s.back)) AS left_again,
                 w.a, w.b
             FROM unnest(s.ids, s.tails, s.heads) AS w (id, a, b) OFFSET 0) l
-        WHERE NOT (l.entered AND l.left_again)
+    ), stray AS (
+        -- The ramps of a reversible road lead nowhere for half the day, and that is no fault.
+        SELECT id, a, b, bool_or(entered) AS entered, bool_or(left_again) AS left_again FROM tried
+        GROUP BY id, a, b HAVING NOT bool_or(entered AND left_again)
     ), grouped AS (
-        SELECT s.number, u.* FROM (
-            SELECT number, array_agg(id) AS ids, array_agg(entered) AS entered, array_agg(left_again) AS left_again,
-                array_agg(a) AS a, array_agg(b) AS b,
-                core.components(array_agg(CASE WHEN a = body THEN b ELSE a END),
-                    array_agg(CASE WHEN b = body THEN a ELSE b END)) AS parts
-            FROM stray GROUP BY number) s,
-            unnest(s.ids, s.entered, s.left_again, s.a, s.b, s.parts) AS u (id, entered, left_again, a, b, part)
+        -- The main body does not tie two faults into one.
+        SELECT u.* FROM (
+            SELECT array_agg(id) AS ids, core.components(array_agg(CASE WHEN a = body THEN b ELSE a END),
+                array_agg(CASE WHEN b = body THEN a ELSE b END)) AS parts
+            FROM stray) s, unnest(s.ids, s.parts) AS u (id, part)
     ), fault AS (
-        SELECT g.number, array_agg(g.id ORDER BY g.id) AS ids, bool_or(g.entered) AS entered,
-            bool_or(g.left_again) AS left_again
-        FROM grouped g GROUP BY g.number, g.part
+        SELECT array_agg(id) AS ids, bool_or(s.entered) AS entered, bool_or(s.left_again) AS left_again
+        FROM grouped g JOIN stray s USING (id) GROUP BY g.part
         -- Where a zone is cut off with them, that is the finding.
-        HAVING NOT array_agg(g.a) || array_agg(g.b) && ARRAY(
-            SELECT z.zone FROM unnest(strandings) z WHERE z.class IS NULL AND z.coding = g.number)
+        HAVING NOT array_agg(s.a) || array_agg(s.b) && ARRAY(SELECT z.zone FROM unnest(strandings) z WHERE z.class IS NULL)
     )
     SELECT CASE WHEN f.entered OR f.left_again THEN 'dead_end' ELSE 'island' END, 'link ' || l.names[1],
-        format(CASE WHEN f.entered THEN 'Traffic can enter %s%s, but cannot drive on.'
-            WHEN f.left_again THEN 'Traffic can leave %s%s, but cannot get there.'
-            ELSE 'No open road joins %s to the rest of the network%s.' END,
-            core.listing(l.names, 5), core.during(scenario, f.codings)), l.geom
-    FROM (SELECT ids, entered, left_again, array_agg(number) AS codings FROM fault GROUP BY 1, 2, 3) f, LATERAL (
+        format(CASE WHEN f.entered THEN 'Traffic can enter %s, but cannot drive on.'
+            WHEN f.left_again THEN 'Traffic can leave %s, but cannot get there.'
+            ELSE 'No open road joins %s to the rest of the network.' END, core.listing(l.names, 5)), l.geom
+    FROM fault f, LATERAL (
         SELECT array_agg(k.a || '-' || k.b ORDER BY k.a, k.b) AS names, min(ARRAY[k.a, k.b]) AS first,
             ST_Collect(k.geom) AS geom
         FROM unnest(f.ids) AS u (id),
             LATERAL (SELECT * FROM core.links(year, scenario) k WHERE k.id = u.id LIMIT 1) k) l
-    ORDER BY l.first, f.codings;
+    ORDER BY l.first;
 END $$;
 COMMENT ON FUNCTION core.stray_links IS
-    'Open links that traffic cannot get to or away from, a finding for each group that hangs together.';
+    'Open links that no trip can use in any period, a finding for each group that hangs together.';
 
 CREATE FUNCTION core.stubs(year integer, scenario text, ways core.way[], body integer[])
 RETURNS SETOF core.rule_finding LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan AS $$
@@ -161,7 +158,7 @@ DECLARE
     centre integer;
     outskirts core.way[];
     joined integer[];
-    hub integer;
+    first_joined integer;
     zone_ways core.way[] := ways;
     strandings core.stranding[];
 BEGIN
@@ -176,16 +173,17 @@ BEGIN
 
     -- Where most zones hang on the main body, it stands for them, and only the others need a search.
     IF 2 * cardinality(joined) > cardinality(zones) THEN
-        hub := (SELECT min(n) FROM unnest(joined) n);
+        first_joined := (SELECT min(n) FROM unnest(joined) n);
         zones := ARRAY(SELECT unnest(zones) EXCEPT SELECT unnest(joined));
         zone_ways := ARRAY(SELECT w FROM unnest(outskirts) w
             WHERE NOT (w.a < first_thru_node AND w.a = ANY (joined) OR w.b < first_thru_node AND w.b = ANY (joined)));
     END IF;
     strandings := ARRAY(
-        SELECT (s.zone, coalesce(hub, s.hub), s.reached, s.leaves, c.number, class)::core.stranding
+        SELECT (s.zone, coalesce(first_joined, s.hub), s.reached, s.leaves, c.number, class)::core.stranding
         FROM core.codings(scenario) c, unnest(CASE WHEN restricted = '{}' THEN '{}' ELSE classes END || NULL::text) class,
             core.open_ways(zone_ways, restrictions, c.number, class) o,
-            core.stranded(zones, o.tails, o.heads, first_thru_node, CASE WHEN hub IS NOT NULL THEN centre END) s
+            core.stranded(zones, o.tails, o.heads, first_thru_node,
+                CASE WHEN first_joined IS NOT NULL THEN centre END) s
         WHERE zones <> '{}');
 
     RETURN QUERY SELECT * FROM core.zone_findings(scenario, strandings);

@@ -38,7 +38,7 @@ BEGIN
         SELECT array_agg(s) AS steps FROM unnest(steps) s WHERE s.action <> 'split'
         GROUP BY s.kind, s.subject, s.forward HAVING min(s.year) FILTER (WHERE s.phase_id = ANY (coded)) < max(s.year)
     ), undoing AS (
-        SELECT done.project, done.year, later AS step, CASE WHEN v.key = '@route' THEN 'its route'
+        SELECT done.project, done.year, ROW(later.*)::core.step AS step, CASE WHEN v.key = '@route' THEN 'its route'
             ELSE ltrim(v.key, '@') END AS what
         FROM story t, unnest(t.steps) done, jsonb_each(done.vals) v,
             LATERAL (SELECT * FROM unnest(t.steps) s WHERE s.turn > done.turn AND s.stretch && done.stretch

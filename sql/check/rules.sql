@@ -58,8 +58,8 @@ END $$;
 COMMENT ON FUNCTION core.find_rule IS 'The rule of that name, in any letter case.';
 
 CREATE TYPE core.thresholds AS (
-    most_alike integer, codes jsonb, distance_slack_miles double precision, shorter_ratio double precision,
-    longer_ratio double precision, lane_difference integer, lane_drop integer, junction_lane_drop integer,
+    most_alike integer, codes jsonb, distance_slack_miles double precision, distance_ratio double precision,
+    winding_ratio double precision, lane_difference integer, lane_drop integer, junction_lane_drop integer,
     corridor_degrees double precision, link_mph double precision[],
     line_mph double precision[], headway_minutes double precision[]);
 

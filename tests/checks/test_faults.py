@@ -1,4 +1,4 @@
-"""netdb check, on the town of tests/town.py and on real networks."""
+"""Broken lines, zones that are cut off, waiting changes and clashes, on the town of tests/town.py and the Bay Area."""
 
 from collections import Counter
 
@@ -25,12 +25,18 @@ def put(a, b, values):
     return f"UPDATE net.link SET {values} WHERE (a, b) = ({a}, {b})"
 
 
+def check(db, year, scenario):
+    """These stories change one direction, and leave stubs and wasted work. test_rules.py has the rules of those."""
+    asides = ("direction_mismatch", "dead_end", "undone_project")
+    return [row for row in netdb.check(db, year, scenario) if row["rule"] not in asides]
+
+
 def found(db, year=None, scenario=None):
-    return [(row["severity"], row["rule"], row["object"]) for row in netdb.check(db, year, scenario)]
+    return [(row["severity"], row["rule"], row["object"]) for row in check(db, year, scenario)]
 
 
 def messages(db, year=None, scenario=None):
-    return [f"{row['object']}: {row['message']}" for row in netdb.check(db, year, scenario)]
+    return [f"{row['object']}: {row['message']}" for row in check(db, year, scenario)]
 
 
 def test_a_sound_small_network_has_nothing_to_report(town, cli):

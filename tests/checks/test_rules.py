@@ -9,8 +9,6 @@ from scipy.sparse.csgraph import connected_components
 
 import netdb
 from tests import town as drawn
-from tests.real_networks import washington
-from tests.shared_data import needs_data
 from tests.town import MILE, X, Y
 
 
@@ -59,8 +57,8 @@ PLANTED = [
     (
         "dead_end",
         "link 20002-20100",
-        "can enter 20002-20100 in PM, but",
-        [*NORTH, road(20002, 20100, False), road(20100, 20003, False), put(20100, 20003, pmlimit=9)],
+        "can enter 20002-20100, but",
+        [*NORTH, road(20002, 20100, False), road(20100, 20003, False), put(20100, 20003, amlimit=9, pmlimit=9, oplimit=9)],
     ),
     ("orphan_node", "node 20100", "No link touches", NORTH),
     ("missing_centroid", "zone 4", "no centroid", [node(5, 1, 1), road(5, 20002)]),
@@ -94,7 +92,7 @@ PLANTED = [
     ("line_speed", "line 7", "2.0 miles in 1 minutes (120.0 mph) in period AM", [line("7", "runtime = 1")]),
     ("line_speed", "line 7", "(1.5 mph)", [line("7", "runtime = 80")]),
     ("line_headway", "line 7", "0.1 minutes in period AM", [line("7", "headway = 0.1")]),
-    ("station_service", "station 8003", "no line stops", [f"SELECT net.add_station('metro', {X + MILE}, {Y + 100})"]),
+    ("station_service", "station 8003", "no line stops", [f"SELECT net.add_station('metro', {X + MILE}, {Y + 100}, jsonb_build_object('sname', 'Mid'))"]),
     ("station_access", "station 8002", "no transfer link", ["SELECT net.retire_transit_link('access', 8002, 20003)"]),
     ("empty_project", "project idea", "changes nothing", [study("idea", 2031)]),
     (
@@ -127,6 +125,7 @@ SOUND = {
     "a lane that is reversed in AM only": [put(20001, 20002, amlane=3), put(20002, 20001, amlane=1)],
     "a peak-direction HOV road": [put(20002, 20005, amlimit=2), put(20005, 20002, pmlimit=2)],
     "a reversible road": [put(20002, 20005, pmlane=0, pmlimit=9), put(20005, 20002, amlane=0, amlimit=9)],
+    "a ramp to a reversible road": [*NORTH, road(20002, 20100, False), road(20100, 20003, False), put(20100, 20003, pmlimit=9)],
     "a one-way street": ["SELECT net.retire_link(20002, 20005)"],
     "a winding road": [put(20002, 20005, True, distance=1.6)],
     "a road that narrows for good": [*THIRDS, put(20101, 20102, amlane=1), put(20102, 20002, amlane=1)],
@@ -163,7 +162,7 @@ def test_sound_coding_is_no_fault(metro, statements):
 
 def test_thresholds_come_from_the_profile(metro):
     metro.rows(put(20002, 20005, True, distance=1.6))
-    metro.rows("SELECT core.set_profile(jsonb_set(profile, '{checks,longer_ratio}', '1.5')) FROM store.setting")
+    metro.rows("SELECT core.set_profile(jsonb_set(profile, '{checks,winding_ratio}', '1.5')) FROM store.setting")
 
     assert [row["rule"] for row in netdb.check(metro, 2030)] == ["link_distance"]
 

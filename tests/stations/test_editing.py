@@ -104,7 +104,7 @@ def test_a_station_that_was_imported_before_its_time_is_opened_by_a_project(town
 
     assert list(access(town, 2030)) == [(8007, 20002)]
     assert (5007, 20002) in links(town, 2030)
-    assert netdb.check(town, 2030) == netdb.check(town, 2025)
+    assert [row["rule"] for row in netdb.check(town, 2030)] == ["station_service"]
 
 
 @pytest.mark.parametrize(
