@@ -27,7 +27,11 @@ def time_checks(name: str) -> None:
     with netdb.connect(name) as db:
         count_findings("Washington with the made-up plan, 2050", db, 2050)
         for year in (2025, 2035, 2050):
-            report(f"netdb check --year {year}", [command("check", "--year", year, "--db", name) for _ in range(3)], GOAL_SECONDS)
+            report(
+                f"netdb check --year {year}",
+                [command("check", "--year", year, "--db", name) for _ in range(3)],
+                GOAL_SECONDS,
+            )
         report("net.findings(2050), with places", [seconds(db.rows, "SELECT * FROM net.findings(2050)")], GOAL_SECONDS)
 
 

@@ -73,7 +73,9 @@ def _extend_blue_line(db: Database, region: Region) -> None:
 
 def _add_hot_lanes(db: Database, region: Region) -> None:
     # Limit 4 bars trucks. The toll is in cents a link.
-    values = Jsonb({"street": "Crosstown HOT", "toll": 10, "amlane": 1, "pmlane": 1, "oplane": 1} | _NO_TRUCKS)
+    values = Jsonb(
+        {"street": "Crosstown HOT", "toll": 10, "tollgrp": 1, "amlane": 1, "pmlane": 1, "oplane": 1} | _NO_TRUCKS
+    )
     for corners in (((0.5, EASTBOUND), (14.5, EASTBOUND)), ((14.5, WESTBOUND), (0.5, WESTBOUND))):
         db.value("SELECT net.add_parallel(%s::integer[], %s, offset_feet => 70)", [region.path(*corners), values])
 

@@ -1,6 +1,19 @@
 """Every table of schema `store`, declared once. A test holds the migrations to these."""
 
-from . import changes, checks, counts, fares, gtfs, highway_build, history, identities, plan, reference, runs, transit_runs
+from . import (
+    changes,
+    checks,
+    counts,
+    fares,
+    gtfs,
+    highway_build,
+    history,
+    identities,
+    plan,
+    reference,
+    runs,
+    transit_runs,
+)
 from .columns import metadata
 
 __all__ = [

@@ -110,7 +110,9 @@ def test_a_viewer_reads_findings_in_a_read_only_transaction_and_accepts_none(met
         with pytest.raises(NetdbError, match="It takes the role"), metro.transaction():
             metro.rows(f"SELECT {deed}")
     metro.rows("SET TRANSACTION READ ONLY")
-    assert metro.rows("SELECT rule, object FROM net.findings(2030)") == [{"rule": "narrow", "object": "link 20001-20002"}]
+    assert metro.rows("SELECT rule, object FROM net.findings(2030)") == [
+        {"rule": "narrow", "object": "link 20001-20002"}
+    ]
 
 
 def test_from_the_command_line_an_own_error_is_accepted_logged_undone_and_outlives_an_upgrade(new_db, cli, tmp_path):
@@ -140,5 +142,7 @@ def test_from_the_command_line_an_own_error_is_accepted_logged_undone_and_outliv
     cli("rule drop narrow")
     assert db.value("SELECT to_regclass('net.rule_narrow')") is None
     cli("undo")
-    assert cli("sql --year 2030 --format json 'SELECT object FROM net.rule_narrow'").json == [{"object": "link 20001-20002"}]
+    assert cli("sql --year 2030 --format json 'SELECT object FROM net.rule_narrow'").json == [
+        {"object": "link 20001-20002"}
+    ]
     assert cli("check --rules --format json").json == cli("rule list --format json").json
