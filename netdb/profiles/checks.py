@@ -20,7 +20,8 @@ Ratio = Annotated[float, Field(ge=1)]
 class Checks(Section):
     most_alike: PositiveInt = 50
     codes: dict[str, Bounds] = {}
-    distance_slack_miles: NonNegativeFloat = 0.25
+    stub_miles: NonNegativeFloat = 0.05
+    distance_slack_miles: NonNegativeFloat = 0.5
     distance_ratio: Ratio = 1.25
     winding_ratio: Ratio = 2.5
     lane_difference: PositiveInt = 2

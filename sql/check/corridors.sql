@@ -6,7 +6,7 @@ DECLARE
     t core.thresholds := core.check_thresholds();
     closed double precision[] := core.closed_limits(scenario);
     unit double precision := core.miles_per_unit(scenario);
-    last_zone integer := coalesce((core.zones_of(scenario)).last, 0);
+    last_zone integer := core.last_centroid(year, scenario);
     differing jsonpath := (
         SELECT string_agg(format('$.%1$s != $back.%1$s', to_jsonb(name)), ' || ')
         FROM (SELECT unnest(ARRAY[c.lanes, c."limit", 'ftype', 'distance']) FROM core.codings(scenario) c
@@ -61,14 +61,14 @@ LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan SET enable_nestl
 DECLARE
     t core.thresholds := core.check_thresholds();
     closed double precision[] := core.closed_limits(scenario);
-    roads_from bigint := upper((SELECT r FROM unnest(core.centroid_ranges(year, scenario)) r LIMIT 1));
+    last_zone integer := core.last_centroid(year, scenario);
     scale core.miles_per_unit := core.mile_scale(year, scenario);
     straight double precision := cosd(t.corridor_degrees);
 BEGIN
     RETURN QUERY
     WITH road AS MATERIALIZED (
         SELECT l.id, l.a, l.b, l.geom, l.vals -> 'ftype' AS ftype, l.vals
-        FROM core.links(year, scenario) l WHERE least(l.a, l.b) >= roads_from
+        FROM core.links(year, scenario) l WHERE least(l.a, l.b) > last_zone
     ), coding AS MATERIALIZED (
         SELECT * FROM core.codings(scenario)
     ), open AS MATERIALIZED (

@@ -45,7 +45,7 @@ COMMENT ON FUNCTION core.odd_line_speeds IS 'Lines whose miles and run time give
 CREATE FUNCTION core.lines_against_traffic(year integer, scenario text) RETURNS SETOF core.placed_finding
 LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan AS $$
 DECLARE
-    last_zone integer := coalesce((core.zones_of(scenario)).last, 0);
+    last_zone integer := core.last_centroid(year, scenario);
     laneless jsonpath := (SELECT string_agg(format('$.%s == 0', to_jsonb(c.lanes)), ' || ')
         FROM core.codings(scenario) c);
 BEGIN

@@ -19,6 +19,11 @@ $$;
 COMMENT ON FUNCTION core.codings IS
     'The periods that share columns of lanes and limits, and the columns that mirror those. Lanes default to LANES.';
 
+CREATE FUNCTION core.last_centroid(year integer, scenario text) RETURNS integer LANGUAGE sql STABLE AS $$
+    SELECT (min(upper(run)) - 1)::integer FROM unnest(core.centroid_ranges(year, scenario)) AS run
+$$;
+COMMENT ON FUNCTION core.last_centroid IS 'Links that touch a node up to this are zone connectors. It may be a guess.';
+
 CREATE FUNCTION core.closed_limits(scenario text) RETURNS double precision[] LANGUAGE sql STABLE AS $$
     SELECT core.integers(core.profile_of(scenario) #> '{links,closed_limits}')::double precision[]
 $$;
@@ -86,7 +91,7 @@ DECLARE
     t core.thresholds := core.check_thresholds();
     unit double precision := core.miles_per_unit(scenario);
     scale core.miles_per_unit := core.mile_scale(year, scenario);
-    last_zone integer := coalesce((core.zones_of(scenario)).last, 0);
+    last_zone integer := core.last_centroid(year, scenario);
     measured bigint;
     timed bigint;
     mismeasured core.odd_link[];

@@ -123,23 +123,27 @@ CREATE FUNCTION core.stubs(year integer, scenario text, ways core.way[], body in
 RETURNS SETOF core.rule_finding LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan AS $$
 DECLARE
     centroids int8multirange := core.centroid_ranges(year, scenario);
+    unit numeric := core.miles_per_unit(scenario);
+    shortest double precision := (core.check_thresholds()).stub_miles;
     tips integer[] := ARRAY(
         SELECT n FROM (SELECT a, b FROM unnest(ways) UNION ALL SELECT b, a FROM unnest(ways)) AS e (n, other)
         GROUP BY n HAVING min(other) = max(other) AND NOT centroids @> n::bigint
         INTERSECT SELECT unnest(body));
 BEGIN
+    IF tips = '{}' THEN
+        RETURN;
+    END IF;
     RETURN QUERY
-    SELECT 'dead_end', 'node ' || tip.n, format('The road ends at node %s, where no zone, station or line needs it.',
-        tip.n), NULL::geometry
-    FROM (
-        SELECT unnest(tips)
-        EXCEPT SELECT abs(unnest(l.nodes)) FROM core.lines(year, scenario) l WHERE tips <> '{}'
-        EXCEPT SELECT unnest(ARRAY[l.a, l.b]) FROM core.all_links(year, scenario) l
-            WHERE tips <> '{}' AND l.layer = 'transit'
+    SELECT 'dead_end', * FROM core.each_or_all(ARRAY(
+        SELECT l.b FROM unnest(tips) AS n, LATERAL (SELECT * FROM core.links(year, scenario) k WHERE k.b = n LIMIT 1) l
+        WHERE l.geom IS NOT NULL AND core.link_miles(l.vals, l.layer, l.geom, unit) > shortest
+        EXCEPT SELECT abs(unnest(l.nodes)) FROM core.lines(year, scenario) l
+        EXCEPT SELECT unnest(ARRAY[l.a, l.b]) FROM core.all_links(year, scenario) l WHERE l.layer = 'transit'
         EXCEPT SELECT (s.fields -> f.name)::integer FROM core.stations(year, scenario) s, core.station_field f
-            WHERE tips <> '{}' AND f.type = 'node'
-    ) AS tip (n)
-    WHERE (SELECT d.x IS NOT NULL FROM core.places(year, scenario) d WHERE d.n = tip.n LIMIT 1) ORDER BY tip.n;
+            WHERE f.type = 'node'
+        ORDER BY 1),
+        'The road ends at node %s, where no zone, station or line needs it.',
+        'Roads end at these nodes, where no zone, station or line needs them: %s.', year, scenario);
 END $$;
 COMMENT ON FUNCTION core.stubs IS 'Two-way roads that lead nowhere.';
 
