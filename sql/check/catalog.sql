@@ -67,10 +67,10 @@ SELECT core.define_rule('link_distance', 'warning', 'core.odd_lengths',
 SELECT core.define_rule('link_speed', 'warning', 'core.odd_lengths',
     'A link''s own time or speed is impossible.',
     'Correct its time, speed or distance.');
-SELECT core.define_rule('direction_mismatch', 'warning', 'core.disagreeing_directions',
+SELECT core.define_rule('direction_mismatch', 'warning', 'core.corridor_faults',
     'A road''s two directions differ in type, distance, lanes or limit, and it is not reversible.',
     'Set the right values with "netdb link set --both", or --mirror for a reversible lane.');
-SELECT core.define_rule('lane_drop', 'warning', 'core.lane_drops',
+SELECT core.define_rule('lane_drop', 'warning', 'core.corridor_faults',
     'One link of a corridor has fewer lanes than those before and after it.',
     'Set its lanes with "netdb link set". A widening may have skipped it.');
 SELECT core.define_rule('toll_without_group', 'warning', 'core.tolls_without_group',

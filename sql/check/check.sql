@@ -2,7 +2,7 @@
 
 CREATE FUNCTION core.run_rules(year integer, scenario text, rules text[])
 RETURNS TABLE (severity text, rule text, object text, message text, fix text, geom geometry)
-LANGUAGE plpgsql STABLE SET jit = off SET work_mem = '64MB' AS $$
+LANGUAGE plpgsql STABLE SET jit = off SET work_mem = '64MB' SET enable_memoize = off AS $$
 DECLARE
     chosen text[] := ARRAY(SELECT (core.find_rule(name)).name FROM unnest(rules) AS name);
     settings text[] := '{netdb.year,netdb.scenario,netdb.project}';

@@ -53,8 +53,8 @@ BEGIN
     WITH shut AS MATERIALIZED (
         -- With no lanes in any period it is a way for transit alone.
         SELECT l.a, l.b, l.geom, unnest(c.periods) AS period
-        FROM (SELECT * FROM core.links(year, scenario) k WHERE k.vals @@ laneless OFFSET 0) l, core.codings(scenario) c
-        WHERE l.vals -> c.lanes = '0' AND least(l.a, l.b) > last_zone
+        FROM core.links_where(year, scenario, laneless) l, core.codings(scenario) c
+        WHERE EXISTS (SELECT FROM core.lines(year, scenario)) AND l.vals -> c.lanes = '0' AND least(l.a, l.b) > last_zone
             AND EXISTS (SELECT FROM core.codings(scenario) other WHERE l.vals -> other.lanes > '0')
     ), hop AS MATERIALIZED (
         SELECT l.name, l.period, l.vals -> 'oneway' = 'false' AS two_way,

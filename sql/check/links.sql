@@ -1,34 +1,5 @@
 -- Rules about the values of links.
 
-CREATE FUNCTION core.codings(scenario text) RETURNS TABLE (
-    number integer, periods text[], lanes text, "limit" text, mirror_lanes text, mirror_limit text, during text
-) LANGUAGE sql STABLE ROWS 3 AS $$
-    WITH coding AS (
-        SELECT min(i)::integer AS number, array_agg(p ->> 'name' ORDER BY i) AS periods,
-            lower(coalesce(p ->> 'lanes', 'lanes')) AS lanes, lower(p ->> 'limit') AS "limit"
-        FROM jsonb_array_elements(core.profile_of(scenario) -> 'periods') WITH ORDINALITY AS e (p, i)
-        GROUP BY p ->> 'lanes', p ->> 'limit'
-    ), mirror AS (
-        SELECT jsonb_object_agg(key, value) || jsonb_object_agg(value, key) AS pairs
-        FROM jsonb_each_text(core.profile_of(scenario) #> '{links,mirror}')
-    )
-    SELECT c.*, coalesce(m.pairs ->> c.lanes, c.lanes), coalesce(m.pairs ->> c."limit", c."limit"),
-        core.listing(c.periods)
-    FROM coding c, mirror m ORDER BY c.number
-$$;
-COMMENT ON FUNCTION core.codings IS
-    'The periods that share columns of lanes and limits, and the columns that mirror those. Lanes default to LANES.';
-
-CREATE FUNCTION core.last_centroid(year integer, scenario text) RETURNS integer LANGUAGE sql STABLE AS $$
-    SELECT (min(upper(run)) - 1)::integer FROM unnest(core.centroid_ranges(year, scenario)) AS run
-$$;
-COMMENT ON FUNCTION core.last_centroid IS 'Links that touch a node up to this are zone connectors. It may be a guess.';
-
-CREATE FUNCTION core.closed_limits(scenario text) RETURNS double precision[] LANGUAGE sql STABLE AS $$
-    SELECT core.integers(core.profile_of(scenario) #> '{links,closed_limits}')::double precision[]
-$$;
-COMMENT ON FUNCTION core.closed_limits IS 'The limit codes that close a link to traffic.';
-
 CREATE FUNCTION core.codes_out_of_range(year integer, scenario text) RETURNS SETOF core.placed_finding
 LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan AS $$
 DECLARE
@@ -71,7 +42,7 @@ DECLARE
 BEGIN
     RETURN QUERY
     WITH odd AS MATERIALIZED (
-        SELECT * FROM core.links(year, scenario) l WHERE l.vals @@ laneless AND least(l.a, l.b) > last_zone
+        SELECT * FROM core.links_where(year, scenario, laneless) l WHERE least(l.a, l.b) > last_zone
     )
     SELECT * FROM core.in_runs(ARRAY(
         SELECT (l.a, l.b, format('It has no lanes, but its limit code lets traffic on: %s.', string_agg(
@@ -132,8 +103,8 @@ LANGUAGE sql STABLE AS $$
     SELECT * FROM core.in_runs(ARRAY(
         SELECT (l.a, l.b, format('It has a toll of %s and no TOLLGRP, so it is priced as group %s.', l.vals -> 'toll',
             core.default_toll_group(scenario)), l.geom)::core.odd_link
-        FROM core.links(year, scenario) l
-        WHERE l.vals @@ '$.toll > 0' AND coalesce(l.vals -> 'tollgrp', '0') = '0'
+        FROM core.links_where(year, scenario, '$.toll > 0') l
+        WHERE coalesce(l.vals -> 'tollgrp', '0') = '0'
             AND (l.vals ? 'tollgrp' OR (SELECT core.profile_of(scenario) #> '{links,defaults}' ? 'tollgrp')
                 OR EXISTS (SELECT FROM net.toll_groups(year, scenario)))))
 $$;

@@ -5,6 +5,31 @@ CREATE TYPE core.way AS (id integer, a integer, b integer);
 CREATE TYPE core.restriction AS (id integer, coding integer, open_to text[]);
 CREATE TYPE core.stranding AS (zone integer, hub integer, reached boolean, leaves boolean, coding integer, class text);
 
+CREATE FUNCTION core.restrictions(links core.coded_link[], scenario text) RETURNS SETOF core.restriction
+LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan AS $$
+DECLARE
+    last_forced integer := CASE WHEN core.profile_of(scenario) #>> '{assignment,connector,lanes}' IS NOT NULL
+        THEN (core.zones_of(scenario)).last END;
+    barring double precision[] := ARRAY(
+        SELECT DISTINCT unnest(v.barred_limits) FROM core.vehicle_classes(scenario, NULL) v);
+BEGIN
+    RETURN QUERY
+    WITH class AS MATERIALIZED (SELECT * FROM core.vehicle_classes(scenario, NULL)), admitted AS MATERIALIZED (
+        SELECT code, ARRAY(SELECT v.name FROM class v WHERE code <> ALL (v.barred_limits)) AS names
+        FROM unnest(barring) AS code
+    ), coding AS MATERIALIZED (
+        SELECT * FROM core.codings(scenario)
+    )
+    SELECT l.id, c.number, CASE WHEN shut THEN '{}' ELSE m.names END
+    FROM unnest(links) l CROSS JOIN coding c
+    CROSS JOIN LATERAL (SELECT l.lanes[c.number] = 0 AND NOT c.by_default) AS lanes (shut)
+    LEFT JOIN admitted m ON m.code = l.limits[c.number]
+    WHERE (0 = ANY (l.lanes) OR l.limits && barring) AND (least(l.a, l.b) <= last_forced) IS NOT TRUE
+        AND (shut OR m.code IS NOT NULL);
+END $$;
+COMMENT ON FUNCTION core.restrictions IS
+    'Where core.link_access would keep a class out, for every period in one pass over the links.';
+
 CREATE FUNCTION core.main_body(tails integer[], heads integer[]) RETURNS integer[] LANGUAGE plpgsql IMMUTABLE AS $$
 DECLARE
     onward jsonb := core.neighbours(tails, heads);
@@ -153,10 +178,9 @@ DECLARE
     zones integer[] := core.centroids(year, scenario);
     first_thru_node integer := coalesce((core.zones_of(scenario)).first_thru_node, 0);
     classes text[] := ARRAY(SELECT c.name FROM core.vehicle_classes(scenario, NULL) c ORDER BY c.number);
-    ways core.way[] := ARRAY(SELECT (l.id, l.a, l.b)::core.way FROM core.links(year, scenario) l);
-    restrictions core.restriction[] := ARRAY(
-        SELECT (l.id, c.number, l.open_to)::core.restriction
-        FROM core.codings(scenario) c, core.link_access(year, scenario, c.periods[1]) l WHERE l.open_to <> classes);
+    links core.coded_link[] := ARRAY(SELECT l FROM core.coded_links(year, scenario) l);
+    ways core.way[] := ARRAY(SELECT (l.id, l.a, l.b)::core.way FROM unnest(links) l);
+    restrictions core.restriction[] := ARRAY(SELECT r FROM core.restrictions(links, scenario) r);
     restricted integer[] := ARRAY(SELECT DISTINCT r.id FROM unnest(restrictions) r);
     body integer[];
     centre integer;

@@ -60,15 +60,16 @@ BEGIN
         -- A project's own later phase is meant.
         SELECT u.project, u.year, (u.step).project AS undoer, (u.step).year AS undone_in,
             array_agg(DISTINCT u.what) FILTER (WHERE u.what <> 'retired') AS values,
-            bool_or(u.what = 'retired') AS retires, array_agg(DISTINCT u.step) AS steps
+            bool_or(u.what = 'retired') AS retires,
+            array_agg(u.step ORDER BY (u.step).kind DESC, (u.step).subject, (u.step).forward DESC, (u.step).stretch) AS steps,
+            count(DISTINCT ((u.step).kind, (u.step).subject, (u.step).forward, (u.step).stretch)) AS subjects
         FROM undoing u WHERE split_part(u.project, '/', 1) <> split_part((u.step).project, '/', 1) GROUP BY 1, 2, 3, 4
     )
-    SELECT 'project ' || p.project, format('In %s, project "%s" undoes what "%s" does in %s: it %s %s.', p.undone_in,
+    SELECT 'project ' || p.project, format('In %s, project "%s" undoes what "%s" does in %s: it %s %s%s.', p.undone_in,
         p.undoer, p.project, p.year, concat_ws(', or ', 'takes back ' || core.listing(p.values, 6) || ' on',
-            CASE WHEN p.retires THEN 'retires' END), core.listing(named.objects, 3)),
-        core.place_of(named.objects[1], undone_projects.year, scenario, network)
-    FROM pair p, LATERAL (
-        SELECT array_agg(DISTINCT f.object) AS objects FROM unnest(p.steps) s, core.finding(s, '') f) named
+            CASE WHEN p.retires THEN 'retires' END), first.object, ' and ' || nullif(p.subjects - 1, 0) || ' more'),
+        core.place_of(first.object, undone_projects.year, scenario, network)
+    FROM pair p, core.finding(p.steps[1], '') first
     ORDER BY p.year, p.project, p.undone_in, p.undoer;
 END $$;
 COMMENT ON FUNCTION core.undone_projects IS

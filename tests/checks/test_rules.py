@@ -91,7 +91,7 @@ PLANTED = [
         ["""SELECT net.set_transit_link('track', 8001, 8002, '{"speed": 350}')"""],
     ),
     ("direction_mismatch", "link 20002-20005", "ftype 2 and 4", [put(20005, 20002, ftype=2)]),
-    ("direction_mismatch", "link 20002-20005", "distance 1.00 and 1.5", [put(20005, 20002, distance=1.5)]),
+    ("direction_mismatch", "link 20002-20005", "distance 1 and 1.5", [put(20005, 20002, distance=1.5)]),
     ("direction_mismatch", "link 20002-20005", "amlimit 0 and 2", [put(20005, 20002, amlimit=2)]),
     (
         "direction_mismatch",
