@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+import psycopg
+
 from netdb.arguments import several
 from netdb.database import Database, Rows
 from netdb.database.statements import split_statements
@@ -124,12 +126,26 @@ def add_rule(
             with db.snapshot():
                 return int(db.value("SELECT count(*) FROM core.own_findings(%s)", [name]))
         except NetdbError as error:
-            raise NetdbError(f"{source} fails: {error.problem.rstrip('.')}.", f"{advice} No rule was added.") from error
+            problem = f"{source}{_line_of(error, text, statements[0])}: {error.problem.rstrip('.')}."
+            raise NetdbError(problem, f"{advice} No rule was added.") from error
 
 
 def drop_rule(db: Database, name: str) -> None:
     """Drops one of the agency's own rules."""
     db.call("net.drop_rule", name)
+
+
+def _line_of(error: NetdbError, text: str, statement: str) -> str:
+    """A colon and the line, where the server points into the rule's own words, and else nothing."""
+    if not isinstance(error.__cause__, psycopg.Error):
+        return ""
+    about, statement = error.__cause__.diag, statement.strip("; \t\n")
+    start = (about.internal_query or "").find(statement)
+    offset = int(about.internal_position or 0) - 1 - start
+    if start < 0 or not 0 <= offset < len(statement):
+        return ""
+    line = text.count("\n", 0, text.find(statement) + offset) + 1
+    return f":{line}"
 
 
 def _names(typed: object, whole: str) -> bool:

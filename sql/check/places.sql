@@ -41,8 +41,8 @@ BEGIN
     ELSIF object ~ '^(node|zone|station) [0-9]{1,9}$' THEN
         RETURN core.node_point(numbers::integer, year, network);
     ELSIF object LIKE 'line %' THEN
-        RETURN (SELECT core.course(l.nodes, year, scenario) FROM (
-            SELECT k.nodes FROM core.lines(year, scenario) k WHERE k.name = substr(object, 6) ORDER BY k.id LIMIT 1) l);
+        RETURN (SELECT l.geom FROM net.all_lines(year, scenario) l WHERE l.name = substr(object, 6)
+            ORDER BY l.netdb_id LIMIT 1);
     END IF;
     RETURN NULL;
 END $$;

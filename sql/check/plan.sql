@@ -31,28 +31,28 @@ LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan SET work_mem = '
 DECLARE
     network integer := core.network(year, scenario);
     lane_columns text[] := ARRAY(SELECT c.lanes FROM core.codings(scenario) c);
-    coded integer[] := ARRAY(SELECT f.id FROM core.phase f WHERE f.origin = 'coded');
+    base integer := (core.base()).id;
 BEGIN
     RETURN QUERY
     WITH story AS (
         SELECT array_agg(s) AS steps FROM unnest(steps) s WHERE s.action <> 'split'
-        GROUP BY s.kind, s.subject, s.forward HAVING min(s.year) FILTER (WHERE s.phase_id = ANY (coded)) < max(s.year)
+        GROUP BY s.kind, s.subject, s.forward HAVING min(s.year) FILTER (WHERE s.phase_id <> base) < max(s.year)
     ), undoing AS (
         SELECT done.project, done.year, ROW(later.*)::core.step AS step, CASE WHEN v.key = '@route' THEN 'its route'
             ELSE ltrim(v.key, '@') END AS what
-        FROM story t, unnest(t.steps) done, jsonb_each(done.vals) v,
+        FROM story t, unnest(t.steps) done, jsonb_each(done.vals - '{netyear,projectid}'::text[]) v,
             LATERAL (SELECT * FROM unnest(t.steps) s WHERE s.turn > done.turn AND s.stretch && done.stretch
                 AND s.vals ? v.key ORDER BY s.turn LIMIT 1) later,
             LATERAL (SELECT s.vals -> v.key AS value FROM unnest(t.steps) s WHERE s.turn < done.turn
                 AND s.phase_id <> done.phase_id AND s.stretch && done.stretch AND s.vals ? v.key
                 ORDER BY s.turn DESC LIMIT 1) was
-        WHERE done.action = 'set' AND done.phase_id = ANY (coded) AND later.year > done.year
+        WHERE done.action = 'set' AND done.phase_id <> base AND later.year > done.year
             AND v.value <> was.value AND (later.vals -> v.key = was.value OR v.key = ANY (lane_columns)
                 AND v.value > was.value AND later.vals -> v.key < v.value)
         UNION ALL
         SELECT done.project, done.year, later, 'retired'
         FROM story t, unnest(t.steps) done, unnest(t.steps) later
-        WHERE done.phase_id = ANY (coded) AND done.action IN ('add', 'set') AND later.action = 'retire'
+        WHERE done.phase_id <> base AND done.action IN ('add', 'set') AND later.action = 'retire'
             AND later.year > done.year AND later.stretch && done.stretch
             AND NOT EXISTS (SELECT FROM unnest(t.steps) s WHERE s.turn > later.turn AND s.action IN ('add', 'restore')
                 AND s.stretch @> later.stretch)
@@ -73,7 +73,7 @@ BEGIN
     ORDER BY p.year, p.project, p.undone_in, p.undoer;
 END $$;
 COMMENT ON FUNCTION core.undone_projects IS
-    'Coded changes that another project or an import takes back in a later year: it restores the value that was '
+    'Changes that another project or an import takes back in a later year: it restores the value that was '
     'there before, narrows what was widened, or retires the link, node or line.';
 
 CREATE FUNCTION core.project_faults(year integer, scenario text) RETURNS SETOF core.rule_finding

@@ -8,7 +8,8 @@ import netdb
 from netdb import NetdbError
 from tests.checks.conftest import load
 
-NARROW = "SELECT format('link %s-%s', a, b) AS object, 'It has one lane.' AS message FROM net.link WHERE ftype = 2 AND amlane = 1"
+NARROW = """SELECT format('link %s-%s', a, b) AS object, 'It has one lane.' AS message
+    FROM net.link WHERE ftype = 2 AND amlane = 1"""
 
 
 def objects(db, year=None, **options):
@@ -60,6 +61,7 @@ def test_findings_leave_the_checkout_as_it_was(metro):
         (lambda db: netdb.add_rule(db, "x", NARROW, "x", severity="fatal"), 'no severity "fatal"'),
         (lambda db: netdb.add_rule(db, "x", "SELECT a FROM net.link", "x"), 'column "object" does not exist'),
         (lambda db: netdb.add_rule(db, "x", f"{NARROW}; {NARROW}", "x"), "has 2 statements"),
+        (lambda db: netdb.add_rule(db, "x", f"\n-- Why\n{NARROW} AND lanez > 1", "x"), 'query:4: column "lanez"'),
         (lambda db: netdb.add_rule(db, "x", "DELETE FROM net.link", "x"), "syntax error"),
         (lambda db: netdb.drop_rule(db, "island"), "cannot be dropped"),
     ],

@@ -112,7 +112,6 @@ PLANTED = [
         "line 7",
         "PT-only",
         [
-            "SELECT net.add_column('link', 'linkformat', 'text') WHERE NOT EXISTS (SELECT FROM store.attribute WHERE name = 'linkformat')",
             put(20001, 20002, linkformat="P"),
         ],
     ),
@@ -165,8 +164,45 @@ PLANTED = [
         [work("Q"), road(20001, 20005, False), work("P"), road(20001, 20005, False)],
     ),
 ]
-# Only an import can give these faults. test_faults.py has the first, and tests of the importers have the others.
-IMPORTED = {"missing_node", "broken_station", "shared_number", "duplicate_link"}
+
+
+def import_roads(db, folder, year, roads=drawn.ROADS, nodes=drawn.NODES):
+    netdb.import_tables(db, *drawn.write(folder, roads, nodes), year)
+
+
+def import_a_loose_end(db, folder):
+    import_roads(db, folder, 2040, [*drawn.ROADS, (20002, 20009, 1, 4, 1, "")])
+
+
+def import_a_street_twice(db, folder):
+    import_roads(db, folder, 2040, [*drawn.ROADS, drawn.ROADS[8]])
+
+
+def import_a_number_that_a_project_drew(db, folder):
+    netdb.split_link(db, 20002, 20005, 0.5, n=20100)
+    import_roads(db, folder, 2040, nodes=drawn.NODES | {20100: (X + MILE, Y - MILE // 2 + 600)})
+
+
+def import_a_station_with_no_node(db, folder):
+    (folder / "station.csv").write_text("MM,SNAME,STAUSE,STAT\nM,Lost,Y,8009\n")
+    netdb.import_stations(db, folder / "station.csv", 2040)
+
+
+def import_a_year_that_forgets_a_widening(db, folder):
+    import_roads(
+        db, folder, 2036, [(*road[:4], 2, "Mill St") if road[5] == "Mill St" else road for road in drawn.ROADS]
+    )
+    import_roads(db, folder, 2040)
+
+
+# The faults that only an import can give.
+IMPORTED = {
+    "missing_node": (import_a_loose_end, ["link 20002-20009", "link 20009-20002"]),
+    "duplicate_link": (import_a_street_twice, ["link 20002-20005", "link 20005-20002"]),
+    "shared_number": (import_a_number_that_a_project_drew, ["node 20100"]),
+    "broken_station": (import_a_station_with_no_node, ["station 8009"]),
+    "undone_project": (import_a_year_that_forgets_a_widening, ["project import-2036"]),
+}
 
 SOUND = {
     "a reversible lane": [put(20002, 20005, amlane=3), put(20005, 20002, pmlane=3)],
@@ -201,8 +237,16 @@ def test_a_planted_fault_is_found_and_nothing_else(metro, rule, subject, words, 
     assert metro.rows(f"SELECT object FROM net.rule_{rule}") == [{"object": subject}]
 
 
+@pytest.mark.parametrize("rule", IMPORTED)
+def test_an_imported_fault_is_found_and_nothing_else(metro, tmp_path, rule):
+    plant, subjects = IMPORTED[rule]
+    plant(metro, tmp_path)
+
+    assert [(row["rule"], row["object"]) for row in netdb.check(metro, 2040)] == [(rule, name) for name in subjects]
+
+
 def test_every_rule_has_a_planted_fault(metro):
-    assert {row["name"] for row in netdb.list_rules(metro)} == {case[0] for case in PLANTED} | IMPORTED
+    assert {row["name"] for row in netdb.list_rules(metro)} == {case[0] for case in PLANTED} | set(IMPORTED)
 
 
 @pytest.mark.parametrize("statements", SOUND.values(), ids=SOUND)
