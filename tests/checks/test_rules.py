@@ -175,11 +175,11 @@ def import_a_loose_end(db, folder):
 
 
 def import_a_street_twice(db, folder):
-    import_roads(db, folder, 2040, [*drawn.ROADS, drawn.ROADS[8]])
+    netdb.import_tables(db, *drawn.write(folder, [*drawn.ROADS, drawn.ROADS[8]]), 2040, parallel=True)
 
 
 def import_a_number_that_a_project_drew(db, folder):
-    netdb.split_link(db, 20002, 20005, 0.5, n=20100)
+    db.rows("SELECT net.split_link(20002, 20005, 0.5, 20100)")
     import_roads(db, folder, 2040, nodes=drawn.NODES | {20100: (X + MILE, Y - MILE // 2 + 600)})
 
 
