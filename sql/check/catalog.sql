@@ -6,7 +6,7 @@ SELECT core.define_rule('broken_line', 'error', 'core.broken_lines',
 SELECT core.define_rule('missing_node', 'error', 'core.missing_nodes',
     'A highway link ends at a node that the network lacks.',
     'Add the node with "netdb node add X Y --number N", or retire the link.');
-SELECT core.define_rule('unreachable_zone', 'error', 'core.path_faults',
+SELECT core.define_rule('unreachable_zone', 'error', 'core.road_faults',
     'No class can reach a zone, or leave it, in some period.',
     'Correct its connectors, or the directions, lanes and limit codes of the links near it.');
 SELECT core.define_rule('broken_station', 'error', 'core.broken_stations',
@@ -34,7 +34,7 @@ SELECT core.define_rule('shared_number', 'warning', 'core.shared_numbers',
 SELECT core.define_rule('link_value', 'warning', 'core.odd_link_values',
     'A road link has no distance or lanes, or a facility type that the profile''s tables lack.',
     'Give the value with "netdb link set".');
-SELECT core.define_rule('duplicate_link', 'warning', 'core.duplicate_links',
+SELECT core.define_rule('duplicate_link', 'warning', 'core.road_faults',
     'Two links have the same A and B, as only an import can give.',
     'Retire or split all but one.');
 SELECT core.define_rule('missing_centroid', 'warning', 'core.missing_centroids',
@@ -43,13 +43,13 @@ SELECT core.define_rule('missing_centroid', 'warning', 'core.missing_centroids',
 SELECT core.define_rule('orphan_node', 'warning', 'core.orphan_nodes',
     'No link touches a highway node.',
     'Join it to the network, or retire it.');
-SELECT core.define_rule('barred_zone', 'warning', 'core.path_faults',
+SELECT core.define_rule('barred_zone', 'warning', 'core.road_faults',
     'Limit codes keep a class from reaching a zone, or leaving it, in some period.',
     'Correct the limit codes near it, or give it a connector to a road that the class may use.');
-SELECT core.define_rule('island', 'warning', 'core.path_faults',
+SELECT core.define_rule('island', 'warning', 'core.road_faults',
     'Roads that are open to traffic have no open road to or from the rest of the network.',
     'Join them to the network, or retire them.');
-SELECT core.define_rule('dead_end', 'warning', 'core.path_faults',
+SELECT core.define_rule('dead_end', 'warning', 'core.road_faults',
     'Traffic can never get to a link or away from it, or a road leads nowhere.',
     'Add the missing link, or correct the directions and limit codes there.');
 SELECT core.define_rule('node_number', 'warning', 'core.nodes_out_of_range',
@@ -67,10 +67,10 @@ SELECT core.define_rule('link_distance', 'warning', 'core.odd_lengths',
 SELECT core.define_rule('link_speed', 'warning', 'core.odd_lengths',
     'A link''s own time or speed is impossible.',
     'Correct its time, speed or distance.');
-SELECT core.define_rule('direction_mismatch', 'warning', 'core.corridor_faults',
+SELECT core.define_rule('direction_mismatch', 'warning', 'core.road_faults',
     'A road''s two directions differ in type, distance, lanes or limit, and it is not reversible.',
     'Set the right values with "netdb link set --both", or --mirror for a reversible lane.');
-SELECT core.define_rule('lane_drop', 'warning', 'core.corridor_faults',
+SELECT core.define_rule('lane_drop', 'warning', 'core.road_faults',
     'One link of a corridor has fewer lanes than those before and after it.',
     'Set its lanes with "netdb link set". A widening may have skipped it.');
 SELECT core.define_rule('toll_without_group', 'warning', 'core.tolls_without_group',

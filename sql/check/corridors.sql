@@ -107,14 +107,3 @@ BEGIN
 END $$;
 COMMENT ON FUNCTION core.lane_drops IS
     'Links with fewer lanes than the links of their facility type and limit code that lead straight into and out of them.';
-
-CREATE FUNCTION core.corridor_faults(year integer, scenario text) RETURNS SETOF core.rule_finding
-LANGUAGE plpgsql STABLE AS $$
-DECLARE
-    last_zone integer := core.last_centroid(year, scenario);
-    roads core.coded_link[] := ARRAY(SELECT l FROM core.coded_links(year, scenario) l WHERE least(l.a, l.b) > last_zone);
-BEGIN
-    RETURN QUERY SELECT 'direction_mismatch', * FROM core.disagreeing_directions(roads, scenario);
-    RETURN QUERY SELECT 'lane_drop', * FROM core.lane_drops(roads, year, scenario);
-END $$;
-COMMENT ON FUNCTION core.corridor_faults IS 'The findings of the rules that compare links, connectors aside.';

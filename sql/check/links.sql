@@ -6,7 +6,8 @@ DECLARE
     codes jsonb := (core.check_thresholds()).codes;
     modes jsonb := core.profile_of(scenario) #> '{lines,modes}';
     outside jsonpath := (
-        SELECT string_agg(format('$.%1$s < %2$s || $.%1$s > %3$s', to_jsonb(lower(key)), value -> 0, value -> 1), ' || ')
+        SELECT string_agg(format('exists($.%s ? (@ < %s || @ > %s))', to_jsonb(lower(key)), value -> 0, value -> 1),
+            ' || ')
         FROM jsonb_each(codes));
 BEGIN
     -- One wrong code on many links has one cause, wherever they lie.

@@ -39,11 +39,11 @@ LANGUAGE sql STABLE AS $$
 $$;
 COMMENT ON FUNCTION core.orphan_nodes IS 'Highway nodes that no highway or transit link touches.';
 
-CREATE FUNCTION core.duplicate_links(year integer, scenario text) RETURNS SETOF core.finding LANGUAGE sql STABLE AS $$
+CREATE FUNCTION core.duplicate_links(links core.coded_link[]) RETURNS SETOF core.finding LANGUAGE sql STABLE AS $$
     SELECT format('link %s-%s', l.a, l.b),
         format('%s links run from %s to %s. Files keyed by A and B cannot hold them: retire or split all but one.',
             count(*), l.a, l.b)
-    FROM core.links(year, scenario) l GROUP BY l.a, l.b HAVING count(*) > 1 ORDER BY l.a, l.b
+    FROM unnest(links) l GROUP BY l.a, l.b HAVING count(*) > 1 ORDER BY l.a, l.b
 $$;
 COMMENT ON FUNCTION core.duplicate_links IS 'Pairs of A and B that name more than one link.';
 

@@ -172,13 +172,12 @@ BEGIN
 END $$;
 COMMENT ON FUNCTION core.stubs IS 'Two-way roads that lead nowhere.';
 
-CREATE FUNCTION core.path_faults(year integer, scenario text) RETURNS SETOF core.rule_finding
+CREATE FUNCTION core.path_faults(links core.coded_link[], year integer, scenario text) RETURNS SETOF core.rule_finding
 LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan AS $$
 DECLARE
     zones integer[] := core.centroids(year, scenario);
     first_thru_node integer := coalesce((core.zones_of(scenario)).first_thru_node, 0);
     classes text[] := ARRAY(SELECT c.name FROM core.vehicle_classes(scenario, NULL) c ORDER BY c.number);
-    links core.coded_link[] := ARRAY(SELECT l FROM core.coded_links(year, scenario) l);
     ways core.way[] := ARRAY(SELECT (l.id, l.a, l.b)::core.way FROM unnest(links) l);
     restrictions core.restriction[] := ARRAY(SELECT r FROM core.restrictions(links, scenario) r);
     restricted integer[] := ARRAY(SELECT DISTINCT r.id FROM unnest(restrictions) r);

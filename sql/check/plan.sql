@@ -75,17 +75,3 @@ END $$;
 COMMENT ON FUNCTION core.undone_projects IS
     'Changes that another project or an import takes back in a later year: it restores the value that was '
     'there before, narrows what was widened, or retires the link, node or line.';
-
-CREATE FUNCTION core.project_faults(year integer, scenario text) RETURNS SETOF core.rule_finding
-LANGUAGE plpgsql STABLE AS $$
-DECLARE
-    steps core.step[] := ARRAY(SELECT s FROM core.steps(year, scenario) s);
-BEGIN
-    RETURN QUERY SELECT 'clash', *, NULL::geometry FROM core.clashes(steps);
-    RETURN QUERY SELECT 'waiting_change', *, NULL::geometry FROM core.waiting_changes(steps, year, scenario);
-    RETURN QUERY SELECT 'waiting_change', *, NULL::geometry FROM core.idle_changes(steps);
-    RETURN QUERY SELECT 'waiting_change', *, NULL::geometry FROM core.waiting_route_edits(year, scenario);
-    RETURN QUERY SELECT *, NULL::geometry FROM core.toll_conflicts(year, scenario);
-    RETURN QUERY SELECT 'undone_project', * FROM core.undone_projects(steps, year, scenario);
-END $$;
-COMMENT ON FUNCTION core.project_faults IS 'The findings of the rules that read every change of a network.';
