@@ -218,8 +218,10 @@ from .exchange.importing import ImportedProject as ImportedProject, import_proje
 # Findings
 
 # Reports
+from .reports.making import Report as Report, report as report, write_report as write_report
 
 # Maps
+from .maps.pictures import draw_map as draw_map
 
 # The web map
 from .viewer.serving import WebMap as WebMap, serve as serve

@@ -47,6 +47,8 @@ MODULES = (
         "transit_paths",
         "transit_fares",
         "check",
+        "maps",
+        "reports",
         "serve",
         "history",
         "exchange",

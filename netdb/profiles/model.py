@@ -11,6 +11,7 @@ from netdb.profiles.checks import Checks
 from netdb.profiles.fares import Fares
 from netdb.profiles.gtfs import Gtfs
 from netdb.profiles.paths import Paths
+from netdb.profiles.reports import Reports
 from netdb.profiles.section import Section, Values, Word
 
 
@@ -207,6 +208,7 @@ class Profile(Section):
     paths: Paths = Paths()
     fares: Fares = Fares()
     checks: Checks = Checks()
+    reports: Reports = Reports()
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

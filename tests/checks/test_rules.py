@@ -271,6 +271,18 @@ def test_distances_in_other_units_are_one_finding(metro):
     assert [row["object"] for row in netdb.check(metro, 2030, rules="link_distance")] == ["most links"]
 
 
+def test_many_orphans_or_empty_projects_are_one_finding(metro):
+    metro.rows("SELECT core.set_profile(jsonb_set(profile, '{checks,most_alike}', '2')) FROM store.setting")
+    for number in range(3):
+        metro.rows(node(20100 + number, number, 1))
+        netdb.add_project(metro, f"idea{number}", 2030)
+
+    assert metro.rows("SELECT rule, object, ST_NPoints(geom) AS places FROM net.findings(2030)") == [
+        {"rule": "orphan_node", "object": "3 nodes", "places": 3},
+        {"rule": "empty_project", "object": "3 projects", "places": None},
+    ]
+
+
 def test_a_finding_lies_on_its_link(metro):
     metro.rows(put(20002, 20005, toll=50))
 
