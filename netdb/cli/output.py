@@ -114,7 +114,8 @@ def _text(value: object) -> str:
 
 def _plain(value: object) -> str:
     """Users' text must not steer the terminal."""
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in _text(value))
+    text = _text(value)
+    return text if text.isprintable() else "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
 def _cell(value: object) -> str:
