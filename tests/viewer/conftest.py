@@ -27,6 +27,8 @@ def place(x, y):
 
 def planned(db):
     town.load(db)
+    db.checkout("base")
+    netdb.set_link(db, 20003, 20006, {"toll": 50})  # with no toll group, which is a finding
     town.start(db, "widen", 2030, title="Widen Main St")
     netdb.set_link(db, 20001, 20002, {"amlane": 3}, both=True)
     town.start(db, "diagonal", 2035, title=HOSTILE, sponsor=HOSTILE)

@@ -31,7 +31,7 @@ export function createMap(choices, basemap, camera) {
     { id: "borders", type: "line", source: "land", filter: is("kind", "area"), paint: { "line-color": "#cfcabb", "line-width": byZoom(7, 0.6, 13, 1.6) } },
     { id: "project-glow", type: "line", source: "selected", layout: round, paint: { "line-color": "#00c2ff", "line-opacity": 0.5 } },
     { id: "change-lines", type: "line", source: "changes", filter: is("kind", "line"), paint: { "line-color": changed, "line-width": byZoom(8, 0.8, 14, 2.5), "line-dasharray": [2, 1.5] } },
-    { id: "change-links", type: "line", source: "changes", filter: is("kind", "link"), layout: { ...round, "line-sort-key": pick("change", [["changed", 0]], 1) },
+    { id: "change-links", type: "line", source: "changes", filter: is("kind", "link"), layout: { "line-sort-key": pick("change", [["changed", 0]], 1) },
       paint: { "line-color": changed, "line-width": byZoom(7, 1, 12, 2.6, 16, 5), "line-offset": byZoom(7, 0.5, 12, 1.5, 16, 3.5) } },
     { id: "modes", type: "line", source: "transit", filter: is("kind", "mode"), layout: { ...round, "line-sort-key": byMode((drawn) => drawn.order, 0) },
       paint: { "line-color": byMode((drawn) => drawn.colour, GREY), "line-width": byZoom(8, byMode((drawn) => 0.6 + 1.4 * drawn.order, 1), 15, byMode((drawn) => 2.5 + 2.5 * drawn.order, 2)) } },
