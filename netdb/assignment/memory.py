@@ -9,11 +9,12 @@ from netdb.machine import GB, free_memory
 from netdb.solver.trips import has_trips
 
 
-def check_memory(posed: Posed, skims: bool, selected_matrices: int) -> None:
+def check_memory(posed: Posed, skims: bool, selected_matrices: int, solutions: int = 1) -> None:
+    """`solutions` is how many sets of routes are held at once."""
     problem = posed.problem
     classes, zones = problem.demand.shape[:2]
     bushes, nodes = int(has_trips(problem).sum()), len(np.unique(problem.head))
-    routes = route_bytes(bushes, nodes, len(problem.tail))
+    routes = solutions * route_bytes(bushes, nodes, len(problem.tail))
     matrices = matrix_bytes(classes, zones, skims, selected_matrices)
     if (free := free_memory()) is not None and routes + matrices > free:
         raise NetdbError(

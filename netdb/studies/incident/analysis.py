@@ -107,7 +107,9 @@ def _words(blockage: Blockage, roads: Roads) -> str:
         if runs and (runs[-1].end, runs[-1].share) == (stage.start, stage.share):
             stage = stage._replace(start=runs.pop().start)
         runs.append(stage)
-    when = ", and ".join(f"{100 * run.share:g}% from minute {run.start:g} to {run.end:g}" for run in runs if run.end)
+    when = ", and ".join(
+        f"{100 * run.share:g}% from minute {run.start:g} to {run.end:g}" for run in runs if run.end > run.start
+    )
     words = (
         f"Link {roads.label(blockage.link or 0)} keeps {when.replace('%', '% of its capacity', 1) or 'its capacity'}."
     )

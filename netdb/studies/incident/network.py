@@ -79,7 +79,7 @@ def read_roads(db: Database, study: IncidentStudy, demand: Path, notes: list[str
     trips = read_trips(demand, network)
     posed = pose(network, trips, Settings(toll_weight=study.toll_weight, distance_weight=study.distance_weight))
     notes += [*network.notes, *trips.notes, *posed.notes]
-    check_memory(posed, skims=False, selected_matrices=0)
+    check_memory(posed, skims=False, selected_matrices=0, solutions=3)  # the usual, the base's and an incident's
 
     links = {name: values[network.is_open] for name, values in network.links.items()}
     by_id = {row["id"]: row for row in rows}

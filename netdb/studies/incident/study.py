@@ -188,4 +188,5 @@ def _refusal(error: ValidationError, places: dict[Key, str]) -> NetdbError:
             "Move it above the first [heading]." if above else f"Give one of {', '.join(owner.model_fields)}.",
         )
     fix = fault["msg"].removeprefix("Value error, ").replace("Input should", "It should").removesuffix(".")
+    fix = fix.partition(", unable to")[0]
     return NetdbError(f"{place}: {name} cannot be {shown(fault['input'])}.", f"{fix}.")
