@@ -6,7 +6,7 @@ import numpy as np
 
 from netdb.maps.base import BaseMap, network_name, period_name
 from netdb.maps.layers import INK, Bands, Bandwidth, Labels, Points
-from netdb.maps.sheet import Sheet
+from netdb.maps.sheet import Sheet, round_down
 from netdb.solver.arrays import Floats
 from netdb.studies.incident.analysis import Analysis
 from netdb.studies.incident.network import Region
@@ -36,11 +36,14 @@ def diversion_map(region: Region, analysis: Analysis) -> Sheet | None:
         drawn = [shapes[link] for link in own]
         sheet.layers.append(Bands(drawn, values=sign * change[own], colour=colour, label=label, heading="Change"))
     longer = (compared.day.queue - compared.base.queue).max(axis=0)
-    queues = [_along(shapes[link], 0.5) for link in links if longer[link] >= LEAST_QUEUE and link not in incidents]
+    least = round_down(max(LEAST_QUEUE, IN_VIEW * longer.max()))
+    queues = [_along(shapes[link], 0.5) for link in links if longer[link] >= least and link not in incidents]
     spots = [_along(shapes[link], 0.5) for link in incidents]
     sheet.layers += [
         Points(spots, colour=INK, fill="#ffd92f", size=9, label="Incident", heading="Places", order=3),
-        Points(queues, colour=QUEUE, fill=QUEUE, label=f"Queue longer by {LEAST_QUEUE}+", heading="Places", order=2),
+        Points(
+            queues, colour=QUEUE, fill=QUEUE, size=3, label=f"Queue longer by {least:,.0f}+", heading="Places", order=2
+        ),
     ]
     sheet.notes.append("Against the day with no incident. Each direction is drawn on its own right side.")
     return sheet
