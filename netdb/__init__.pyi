@@ -3,7 +3,10 @@
 from .errors import NetdbError as NetdbError
 from .database import Database as Database, Row as Row, Rows as Rows, connect as connect, in_release as in_release
 from .database.statements import run_sql as run_sql
-from .database.setup import init as init, upgrade as upgrade
+from .database.setup import init as init
+from .database.upgrading import upgrade as upgrade
+from .database.backups import Backup as Backup, backup as backup
+from .database.restoring import copy_database as copy_database, restore as restore
 from .database.embedded import (
     database_url as database_url,
     drop_database as drop_database,

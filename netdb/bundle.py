@@ -14,3 +14,8 @@ def sql_files() -> list[Path]:
     """All that an upgrade makes again, in loading order."""
     listed = [SQL / name for name in (SQL / "order.txt").read_text(encoding="utf-8").split()]
     return [*listed, *sorted(EXPORTERS.glob("*/*.sql")), SQL / "grants.sql"]
+
+
+def has_migration(revision: str) -> bool:
+    """Each migration's file is named for its revision."""
+    return any(path.name.startswith(f"{revision}_") for path in (SCHEMA / "versions").glob("*.py"))

@@ -117,14 +117,3 @@ def stop(db: Db = None) -> None:
     Example: netdb db stop
     """
     print("The embedded server is stopped." if netdb.stop_server() else "The embedded server was not running.")
-
-
-@groups.db.command()
-def upgrade(dry_run: DryRun = False, message: Message = None, db: Db = None) -> None:
-    """Bring a database to this version of netdb.
-
-    Example: netdb db upgrade
-    """
-    netdb.upgrade(db, dry_run=dry_run)
-    print("The database is up to date.")
-    note_dry_run(dry_run)

@@ -23,6 +23,7 @@ MODULES = (
     *(
         "demo",
         "databases",
+        "backups",
         "imports",
         "open_formats",
         "legacy",

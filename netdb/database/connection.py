@@ -18,7 +18,7 @@ from psycopg.rows import dict_row
 from psycopg.types.json import Jsonb, set_json_dumps, set_json_loads
 
 from netdb.arguments import plain
-from netdb.bundle import sql_files
+from netdb.bundle import has_migration, sql_files
 from netdb.database.address import Address, db_option, find_address, open_connection
 from netdb.errors import NetdbError
 
@@ -147,6 +147,26 @@ def is_installed(db: Database) -> bool:
     return bool(db.value(found))
 
 
+def require_installed(db: Database) -> None:
+    """Of any version of netdb, and open to this login."""
+    name = db.address.name
+    if not is_installed(db):
+        raise NetdbError(f'Database "{name}" is not set up for netdb.', f'Run "netdb init{db_option(db.address)}".')
+    if not db.value("SELECT has_schema_privilege('store', 'usage')"):
+        login = db.value("SELECT session_user")
+        raise NetdbError(
+            f'"{login}" is not on the team of database "{name}".',
+            f'Ask an admin to run "netdb team set {login} viewer".',
+        )
+
+
+def refuse_newer(db: Database) -> None:
+    if is_installed(db) and not has_migration(db.value("SELECT version_num FROM store.alembic_version")):
+        raise NetdbError(
+            f'Database "{db.address.name}" was set up by a newer version of netdb.', "Install that version."
+        )
+
+
 @cache
 def sql_hash() -> str:
     """Tells one release's SQL from another's, whatever line endings a checkout has."""
@@ -188,16 +208,10 @@ def _slot(value: object) -> str:
 
 def _check_installed(db: Database) -> None:
     name, option = db.address.name, db_option(db.address)
-    if not is_installed(db):
-        raise NetdbError(f'Database "{name}" is not set up for netdb.', f'Run "netdb init{option}".')
-    if not db.value("SELECT has_schema_privilege('store', 'usage')"):
-        login = db.value("SELECT session_user")
-        raise NetdbError(
-            f'"{login}" is not on the team of database "{name}".',
-            f'Ask an admin to run "netdb team set {login} viewer".',
-        )
+    require_installed(db)
     built = db.value("SELECT to_regclass('cache.build')") and db.value("SELECT sql_hash FROM cache.build")
     if built != sql_hash():
+        refuse_newer(db)
         raise NetdbError(
             f'Database "{name}" was set up by another version of netdb.',
             f'Run "netdb db upgrade{option}" as its owner, or use the version that your team does.',

@@ -1,31 +1,24 @@
-"""Makes a database ready for netdb, and upgrades one. Tables change by migration; all else is made again."""
+"""Makes a database ready for netdb. Tables change by migration; all else is made again."""
 
 import json
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from psycopg import errors, sql
 from psycopg.types.json import Jsonb
 
-from netdb.bundle import SCHEMA, sql_files
-from netdb.database.address import db_option, find_address, open_embedded_server
+from netdb.bundle import sql_files
+from netdb.database.address import find_address
 from netdb.database.connection import Database, connect, is_installed, sql_hash
+from netdb.database.creating import created_if_missing
+from netdb.database.migrations import migrate
+from netdb.database.own_views import REMADE_SCHEMAS, put_back, resting_views
 from netdb.errors import NetdbError, some
 
 DEFAULT_CRS, DEFAULT_PROFILE = "EPSG:2248", "cog"
-REMADE_SCHEMAS = ["net", "export", "core", "cache", "netdb_qgis"]
-
-_OUTSIDE_DEPENDENTS = """
-    SELECT DISTINCT pg_describe_object(d.classid, d.objid, 0)
-    FROM pg_depend d
-    CROSS JOIN pg_identify_object(d.refclassid, d.refobjid, 0) AS needed
-    CROSS JOIN pg_identify_object_as_address(d.classid, d.objid, 0) AS dependent
-    WHERE d.deptype = 'n' AND d.objid >= 16384 AND d.refobjid >= 16384 AND needed.schema = ANY (%(ours)s)
-        AND split_part(dependent.object_names[1], '.', 1) <> ALL (%(ours)s::text[] || '{store,pg_temp}')
-    ORDER BY 1
-"""
 
 
 def init(
@@ -37,60 +30,62 @@ def init(
     """
     from netdb.profiles import load_profile
 
-    address = find_address(db)
     conventions = load_profile(profile or DEFAULT_PROFILE)
     srid = _srid(crs or DEFAULT_CRS)
-    created = address.embedded and _create_database(address.name)
-    keep = not created
-    try:
-        with connect(db, check=False) as database, database.transaction():
-            database.value("SELECT pg_advisory_xact_lock(hashtext('netdb setup'))")
-            if is_installed(database):
-                _check_same(database, srid if crs else None, conventions if profile else None)
-                return False
-            with database.connection.transaction(force_rollback=dry_run):
-                _install(database, srid, conventions)
-        keep = keep or not dry_run
-        return True
-    finally:
-        if not keep:
-            with open_embedded_server() as server:
-                server.execute(sql.SQL("DROP DATABASE {} WITH (FORCE)").format(sql.Identifier(address.name)))
+    with setting_up(db, dry_run=dry_run) as database:
+        if is_installed(database):
+            _check_same(database, srid if crs else None, conventions if profile else None)
+            return False
+        prepare(database)
+        feet_per_unit = _feet_per_unit(database, srid)
+        migrate(database)
+        database.rows("INSERT INTO store.setting VALUES (1, %s, %s, %s)", [srid, feet_per_unit, Jsonb(conventions)])
+        _load_sql(database)
+    return True
 
 
-def upgrade(db: str | None = None, *, dry_run: bool = False) -> None:
-    """Brings a database to this version of netdb, all or nothing. Its networks, history and releases stay."""
-    with connect(db, check=False) as database, database.transaction():
-        if not is_installed(database):
-            raise NetdbError(
-                f'Database "{database.address.name}" is not set up for netdb.',
-                f'Run "netdb init{db_option(database.address)}".',
-            )
-        with database.connection.transaction(force_rollback=dry_run):
-            remake_sql(database, migrate=True)
+@contextmanager
+def setting_up(db: str | None, *, dry_run: bool, create_anywhere: bool = False) -> Iterator[Database]:
+    """One transaction, and one at a time. A database that is made for it is dropped if nothing is stored."""
+    with (
+        created_if_missing(find_address(db), keep=not dry_run, anywhere=create_anywhere),
+        connect(db, check=False) as database,
+        database.transaction(),
+        database.connection.transaction(force_rollback=dry_run),
+    ):
+        database.value("SELECT pg_advisory_xact_lock(hashtext('netdb setup'))")
+        yield database
+
+
+def take_over(db: Database) -> str:
+    """Keeps other writers out until the transaction ends, and returns the database's owner."""
+    owner: str = db.value("SELECT pg_get_userbyid(nspowner) FROM pg_namespace WHERE nspname = 'store'")
+    if not db.value("SELECT pg_has_role(%s, 'member')", [owner]):
+        raise NetdbError(f'Only "{owner}", who owns the database, can make its views again.', "Ask them to run this.")
+    db.rows("LOCK store.edit IN EXCLUSIVE MODE")
+    return owner
 
 
 def remake_sql(db: Database, *, migrate: bool = False) -> None:
     """Drops the functions, views and cache, and makes them again. Call it inside a transaction."""
-    owner = db.value("SELECT pg_get_userbyid(nspowner) FROM pg_namespace WHERE nspname = 'store'")
-    if not db.value("SELECT pg_has_role(%s, 'member')", [owner]):
-        raise NetdbError(f'Only "{owner}", who owns the database, can make its views again.', "Ask them to run this.")
-    db.rows(sql.SQL("SET LOCAL ROLE {}").format(sql.Identifier(owner)))
-    db.rows("LOCK store.edit IN EXCLUSIVE MODE")
-    if theirs := [row["pg_describe_object"] for row in db.rows(_OUTSIDE_DEPENDENTS, {"ours": REMADE_SCHEMAS})]:
-        raise NetdbError(
-            f"netdb must make its views again, and these rest on them: {some(theirs)}.".replace("rule _RETURN on ", ""),
-            "Save their definitions and drop them, run this again, and then make them again.",
-        )
+    owner = take_over(db)
+    theirs = resting_views(db)
+    db.value("SELECT set_config('role', %s, true)", [owner])
     db.rows(f"DROP SCHEMA IF EXISTS {', '.join(REMADE_SCHEMAS)} CASCADE")
-    if migrate:
+    bring_up_to_date(db, migrating=migrate)
+    db.rows("RESET ROLE")
+    put_back(db, theirs)
+
+
+def bring_up_to_date(db: Database, *, migrating: bool) -> None:
+    """Makes all that rests on the tables."""
+    if migrating:
         from netdb.profiles import completed
 
-        _migrate(db)
+        migrate(db)
         db.rows("UPDATE store.setting SET profile = %s", [Jsonb(completed(stored_profile(db)))])
     _load_sql(db)
     db.value("SELECT core.rebuild_cache()")
-    db.rows("RESET ROLE")
 
 
 def stored_profile(db: Database) -> dict[str, Any]:
@@ -105,15 +100,6 @@ def _srid(crs: str) -> int:
     return int(match[1])
 
 
-def _create_database(name: str) -> bool:
-    with open_embedded_server() as server:
-        try:
-            server.execute(sql.SQL("CREATE DATABASE {}").format(sql.Identifier(name)))
-        except (errors.DuplicateDatabase, errors.UniqueViolation):
-            return False
-    return True
-
-
 def _check_same(db: Database, srid: int | None, conventions: dict[str, Any] | None) -> None:
     (has,) = db.rows(
         "SELECT srid, profile ->> 'name' AS name, profile = %s AS same FROM store.setting", [Jsonb(conventions)]
@@ -125,7 +111,8 @@ def _check_same(db: Database, srid: int | None, conventions: dict[str, Any] | No
         )
 
 
-def _install(db: Database, srid: int, conventions: dict[str, Any]) -> None:
+def prepare(db: Database) -> None:
+    """Checks that the server and the database can hold netdb, and adds PostGIS."""
     if int(db.value("SHOW server_version_num")) < 150000:
         raise NetdbError(f"The server is PostgreSQL {db.value('SHOW server_version')}.", "netdb needs 15 or later.")
     if db.value("SHOW server_encoding") != "UTF8":
@@ -142,10 +129,6 @@ def _install(db: Database, srid: int, conventions: dict[str, Any]) -> None:
             f"PostGIS cannot be added to the database: {error.problem}",
             "Install PostGIS 3.3 or later on the server, and have a superuser run CREATE EXTENSION postgis there.",
         ) from None
-    feet_per_unit = _feet_per_unit(db, srid)
-    _migrate(db)
-    db.rows("INSERT INTO store.setting VALUES (1, %s, %s, %s)", [srid, feet_per_unit, Jsonb(conventions)])
-    _load_sql(db)
 
 
 def _feet_per_unit(db: Database, srid: int) -> Decimal | None:
@@ -161,38 +144,6 @@ def _feet_per_unit(db: Database, srid: int) -> Decimal | None:
     # A survey foot counts as a foot, as it does in a model's miles.
     feet = Decimal(units[-1]) / Decimal("0.3048")
     return Decimal(1) if abs(feet - 1) < Decimal("1e-4") else round(feet, 12)
-
-
-def _migrate(db: Database) -> None:
-    from alembic import command
-    from alembic.config import Config
-    from alembic.util import CommandError
-    from sqlalchemy import StaticPool, create_engine
-
-    config = Config()
-    config.set_main_option("script_location", str(SCHEMA).replace("%", "%%"))
-    engine = create_engine(
-        "postgresql+psycopg://", creator=lambda: _Borrowed(db), poolclass=StaticPool, use_native_hstore=False
-    )
-    config.attributes["connection"] = engine.connect()
-    try:
-        command.upgrade(config, "head")
-    except CommandError:
-        raise NetdbError(
-            f'Database "{db.address.name}" was set up by a newer version of netdb.', "Install that version."
-        ) from None
-
-
-class _Borrowed:
-    """Lends the connection to SQLAlchemy, which must not end the transaction that the migration is part of."""
-
-    def __init__(self, db: Database) -> None:
-        self._connection = db.connection
-
-    def __getattr__(self, name: str) -> Any:
-        if name in ("commit", "rollback", "close", "add_notice_handler"):
-            return lambda *arguments: None
-        return getattr(self._connection, name)
 
 
 def _load_sql(db: Database) -> None:

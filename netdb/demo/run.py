@@ -14,7 +14,8 @@ from netdb.database import Database, connect
 from netdb.database.address import find_address
 from netdb.database.connection import is_installed, sql_hash
 from netdb.database.embedded import list_databases
-from netdb.database.setup import init, upgrade
+from netdb.database.setup import init
+from netdb.database.upgrading import upgrade
 from netdb.demo.loading import COMMAND, SRID, check_no_tables, count_users_edits, load
 from netdb.demo.roads import CONNECTOR, region
 from netdb.demo.trips import BASE_YEAR, LAST_YEAR, write_trips

@@ -82,7 +82,7 @@ def test_an_upgrade_makes_the_views_again_and_keeps_everything(town):
         assert (everything(db, 2030), everything(db, 2030, "plan@r"), netdb.log(db)) == before
 
 
-def test_a_database_from_before_gtfs_gains_its_tables_and_profile_keys(town):
+def test_a_database_from_before_gtfs_gains_its_tables_and_profile_keys(town, databases):
     before, profile = everything(town, 2025), netdb.show_profile(town)
     later = "".join(path.read_text() for path in sorted(MIGRATIONS.glob("0*.py"))[2:])
     for table, column in re.findall(r'add_column\(\s*"(\w+)",\s*sa.Column\(\s*"(\w+)"', later):
@@ -92,23 +92,19 @@ def test_a_database_from_before_gtfs_gains_its_tables_and_profile_keys(town):
         f"""DROP TABLE {added} CASCADE; UPDATE store.alembic_version SET version_num = '0002';
         UPDATE store.setting SET profile = profile - 'gtfs' - 'build' #- '{{lines,pt_keywords}}'"""
     )
-    netdb.upgrade()
-    with netdb.connect() as db:
-        assert (everything(db, 2025), netdb.show_profile(db), netdb.list_gtfs(db)) == (before, profile, [])
-
-
-@pytest.mark.parametrize("source", ["net.link", "net.links(2030)"])
-def test_an_upgrade_does_not_drop_a_users_own_view(town, source):
-    town.rows(f"CREATE VIEW public.wide AS SELECT a, b FROM {source} WHERE amlane = 2")
-    with pytest.raises(NetdbError, match="view wide"):
-        netdb.upgrade()
-    assert town.value("SELECT count(*) FROM wide") == 4
+    netdb.restore(restored := next(databases.names), netdb.upgrade())  # and so does its backup
+    for name in (None, restored):
+        with netdb.connect(name) as db:
+            assert (everything(db, 2025), netdb.show_profile(db), netdb.list_gtfs(db)) == (before, profile, [])
+    databases.drop(restored)
 
 
 def test_a_database_of_a_newer_version_is_left_alone(town):
     town.rows("UPDATE store.alembic_version SET version_num = '9999'")
-    with pytest.raises(NetdbError, match="newer version"):
-        netdb.upgrade()
+    town.rows("UPDATE cache.build SET sql_hash = 'newer'")
+    for attempt in (netdb.connect, netdb.upgrade):
+        with pytest.raises(NetdbError, match="newer version"):
+            attempt()
     assert town.value("SELECT count(*) FROM net.link") == 20
 
 

@@ -186,6 +186,28 @@ def test_roles_survive_new_columns_and_an_upgrade(team, tmp_path):
     netdb.upgrade(team.url("owner"))
 
 
+def test_an_admin_backs_up_and_an_owner_restores_with_the_team(team, databases, tmp_path):
+    with pytest.raises(NetdbError, match="takes the role admin"):
+        netdb.backup(team.url("coder1"), tmp_path / "b")
+    netdb.backup(team.url("admin"), tmp_path / "b")
+    new = type(team)(next(databases.names))
+    with pytest.raises(NetdbError, match="may not make databases"):
+        netdb.restore(new.url("owner"), tmp_path / "b")
+    databases.execute("CREATE DATABASE {} OWNER {}", new.name, team.login("owner"))
+    with netdb.connect(new.name, check=False) as superuser:
+        superuser.rows("CREATE EXTENSION postgis")
+    netdb.restore(new.url("owner"), tmp_path / "b")
+    assert new("coder1", "works").value(f"UPDATE net.link SET amlane = 4 WHERE {MILL} RETURNING amlane") == 4
+
+    # The owner cannot make a view in a coder's name, and must not take it over.
+    new("coder1").close()
+    with netdb.connect(new.name) as superuser:
+        superuser.rows(f'CREATE VIEW v AS SELECT a FROM net.link; ALTER VIEW v OWNER TO "{team.login("coder1")}"')
+    with pytest.raises(NetdbError, match="view v"):
+        netdb.upgrade(new.url("owner"), backup=False)
+    new.close()
+
+
 def test_joining_and_leaving_from_the_command_line(team, cli):
     admin, login = ("--db", team.url("admin")), team.login("stranger")
     assert "is not on the team" in cli("project list --db", team.url("stranger"), code=1).err
