@@ -160,7 +160,7 @@ def _copy_out(db: Database, table: StoredTable, archive: ZipFile) -> int:
     statement = sql.SQL("COPY (SELECT {} FROM ONLY {}) TO STDOUT").format(table.column_list, table.identifier)
     with archive.open(table.file, "w", force_zip64=True) as entry, db.connection.cursor() as cursor:
         # A row at a time, the compressor would take longer than the server.
-        with BufferedWriter(entry, 1 << 20) as buffer, cursor.copy(statement) as rows:  # type: ignore[type-var]
+        with BufferedWriter(entry, 1 << 20) as buffer, cursor.copy(statement) as rows:
             for row in rows:
                 buffer.write(row)
         return cursor.rowcount
