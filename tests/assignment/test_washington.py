@@ -79,4 +79,6 @@ def test_every_link_has_the_values_that_cog_s_rules_give(washington):
 def test_check_finds_the_known_faults_and_no_error(washington, cli):
     rows = cli("check --year 2025 --format json").json
 
-    assert Counter(row["rule"] for row in rows) == {"orphan_node": 45, "missing_centroid": 13}
+    found = Counter(row["rule"] for row in rows)
+    assert (found["orphan_node"], found["missing_centroid"]) == (45, 13)
+    assert {row["severity"] for row in rows} == {"warning"}
