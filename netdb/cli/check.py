@@ -2,6 +2,8 @@
 
 import sys
 from collections import Counter
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 from typing import Annotated
 
@@ -12,6 +14,8 @@ from netdb.cli import groups
 from netdb.cli.commands import reads, writes
 from netdb.cli.options import Db, Format, Release, Scenario, Style, Year
 from netdb.cli.output import Abridged, Result, Summary, show, table
+
+LONGEST_RUN, FIRST_OF_RUN = 50, 5
 
 AllYears = Annotated[bool, typer.Option("--all-years", help="Every year, with each finding once.")]
 Rule = Annotated[str, typer.Argument(help="The rule's name.")]
@@ -48,8 +52,10 @@ def check(
     unsettled = [row for row in found if row["accepted"] is None]
     columns = [name for name in found.columns if name != "fix" and (accepted or name != "accepted")]
     shown = netdb.Rows(({name: row[name] for name in columns} for row in (found if accepted else unsettled)), columns)
-    if shown or style is not Style.table:
+    if style is not Style.table:
         show(shown, style)
+    elif shown:
+        show(shown if names else _folded(shown), style)
     if unsettled and style is Style.table:
         tally = Counter((row["rule"], row["fix"]) for row in unsettled)
         fixes = [{"rule": name, "findings": count, "fix": fix} for (name, fix), count in tally.items()]
@@ -142,6 +148,19 @@ def drop_rule(db: "netdb.Database", name: Rule) -> Result:
     """
     netdb.drop_rule(db, name)
     return Summary(f"Dropped the rule {name.lower()}.", {"rule": name.lower()})
+
+
+def _folded(findings: "netdb.Rows") -> Result:
+    """A long run of one rule's warnings would bury the others."""
+    rows: list[dict[str, object]] = []
+    for (severity, rule), alike in groupby(findings, itemgetter("severity", "rule")):
+        run = list(alike)
+        if severity == "error" or len(run) <= LONGEST_RUN:
+            rows += run
+        else:
+            rest = {"object": f"{len(run) - FIRST_OF_RUN:,} more", "message": f"Add --rule {rule} to list them all."}
+            rows += [*run[:FIRST_OF_RUN], dict.fromkeys(run[0]) | {"severity": severity, "rule": rule} | rest]
+    return rows
 
 
 def _one_year_or_all(year: int | None, all_years: bool) -> None:

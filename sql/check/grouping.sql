@@ -63,17 +63,3 @@ BEGIN
 END $$;
 COMMENT ON FUNCTION core.in_runs_or_at_large IS
     'As core.in_runs, but a fault of most of the links compared is one finding: their units are then in doubt.';
-
-CREATE FUNCTION core.each_or_all(nodes integer[], of_one text, of_many text, year integer, scenario text)
-RETURNS SETOF core.placed_finding LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan AS $$
-BEGIN
-    IF cardinality(nodes) > (core.check_thresholds()).most_alike THEN
-        RETURN QUERY
-        SELECT cardinality(nodes) || ' nodes', format(of_many, core.listing(nodes::text[], 10)), ST_Collect(d.geom)
-        FROM core.places(year, scenario) d WHERE d.n = ANY (nodes);
-    ELSE
-        RETURN QUERY SELECT 'node ' || n, format(of_one, n), NULL::geometry FROM unnest(nodes) AS n;
-    END IF;
-END $$;
-COMMENT ON FUNCTION core.each_or_all IS
-    'A finding for each node, or one for all where they are so many as to be the agency''s way of coding.';

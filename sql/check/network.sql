@@ -30,12 +30,12 @@ LANGUAGE sql STABLE SET enable_nestloop = off AS $$
 $$;
 COMMENT ON FUNCTION core.missing_nodes IS 'Highway links that end at a node which the node file would lack.';
 
-CREATE FUNCTION core.orphan_nodes(year integer, scenario text) RETURNS SETOF core.placed_finding
-LANGUAGE sql STABLE AS $$
-    SELECT * FROM core.each_or_all(ARRAY(
+CREATE FUNCTION core.orphan_nodes(year integer, scenario text) RETURNS SETOF core.finding LANGUAGE sql STABLE AS $$
+    SELECT 'node ' || n, format('No link touches node %s.', n)
+    FROM (
         SELECT d.n FROM core.places(year, scenario) d WHERE d.presence = 'listed'
-        EXCEPT SELECT unnest(ARRAY[l.a, l.b]) FROM core.all_links(year, scenario) l ORDER BY 1),
-        'No link touches node %s.', 'No link touches these nodes: %s.', year, scenario)
+        EXCEPT SELECT unnest(ARRAY[l.a, l.b]) FROM core.all_links(year, scenario) l
+    ) orphan ORDER BY n
 $$;
 COMMENT ON FUNCTION core.orphan_nodes IS 'Highway nodes that no highway or transit link touches.';
 

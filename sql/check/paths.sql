@@ -159,16 +159,16 @@ BEGIN
         RETURN;
     END IF;
     RETURN QUERY
-    SELECT 'dead_end', * FROM core.each_or_all(ARRAY(
+    SELECT 'dead_end', 'node ' || tip, format('The road ends at node %s, where no zone, station or line needs it.', tip),
+        NULL::geometry
+    FROM (
         SELECT l.b FROM unnest(tips) AS n, LATERAL (SELECT * FROM core.links(year, scenario) k WHERE k.b = n LIMIT 1) l
         WHERE l.geom IS NOT NULL AND core.link_miles(l.vals, l.layer, l.geom, unit) > shortest
         EXCEPT SELECT abs(unnest(l.nodes)) FROM core.lines(year, scenario) l
         EXCEPT SELECT unnest(ARRAY[l.a, l.b]) FROM core.all_links(year, scenario) l WHERE l.layer = 'transit'
         EXCEPT SELECT (s.fields -> f.name)::integer FROM core.stations(year, scenario) s, core.station_field f
             WHERE f.type = 'node'
-        ORDER BY 1),
-        'The road ends at node %s, where no zone, station or line needs it.',
-        'Roads end at these nodes, where no zone, station or line needs them: %s.', year, scenario);
+    ) AS needless (tip) ORDER BY tip;
 END $$;
 COMMENT ON FUNCTION core.stubs IS 'Two-way roads that lead nowhere.';
 

@@ -15,16 +15,10 @@ DECLARE
                 FROM core.links(empty_projects.year, scenario) l WHERE l.vals ? 'projectid')
         ORDER BY s.year, s.rank);
 BEGIN
-    IF cardinality(names) > (core.check_thresholds()).most_alike THEN
-        RETURN NEXT (format('%s projects', cardinality(names)),
-            format('These projects are open, but change nothing: %s.', core.listing(names)))::core.finding;
-    ELSE
-        RETURN QUERY SELECT 'project ' || name, format('Project "%s" is open, but changes nothing.', name)
-        FROM unnest(names) AS name;
-    END IF;
+    RETURN QUERY SELECT 'project ' || name, format('Project "%s" is open, but changes nothing.', name)
+    FROM unnest(names) AS name;
 END $$;
-COMMENT ON FUNCTION core.empty_projects IS
-    'Open projects with no changes. Very many, as after the import of a project table, are one finding.';
+COMMENT ON FUNCTION core.empty_projects IS 'Open projects with no changes.';
 
 CREATE FUNCTION core.undone_projects(steps core.step[], year integer, scenario text) RETURNS SETOF core.placed_finding
 LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan SET work_mem = '64MB' SET jit = off AS $$

@@ -271,16 +271,20 @@ def test_distances_in_other_units_are_one_finding(metro):
     assert [row["object"] for row in netdb.check(metro, 2030, rules="link_distance")] == ["most links"]
 
 
-def test_many_orphans_or_empty_projects_are_one_finding(metro):
-    metro.rows("SELECT core.set_profile(jsonb_set(profile, '{checks,most_alike}', '2')) FROM store.setting")
-    for number in range(3):
-        metro.rows(node(20100 + number, number, 1))
-        netdb.add_project(metro, f"idea{number}", 2030)
+def test_programs_get_each_of_many_orphans_and_only_the_table_folds_them(db, cli, tmp_path):
+    orphans = {n: (X + n, Y + MILE) for n in range(20100, 20160)}
+    import_roads(db, tmp_path, 2025, nodes=drawn.NODES | orphans)
+    each = [f"node {n}" for n in orphans]
 
-    assert metro.rows("SELECT rule, object, ST_NPoints(geom) AS places FROM net.findings(2030)") == [
-        {"rule": "orphan_node", "object": "3 nodes", "places": 3},
-        {"rule": "empty_project", "object": "3 projects", "places": None},
-    ]
+    assert [row["object"] for row in netdb.check(db)] == each
+    assert [row["object"] for row in db.rows("SELECT * FROM net.check(2025)")] == each
+    assert [row["object"] for row in cli("check --format json").json] == each
+    assert [line.split(",")[2] for line in cli("check --format csv").out.splitlines()[1:]] == each
+    assert cli("check --rule orphan_node").out.count("No link touches") == 60
+    folded = cli("check")
+    assert folded.out.count("No link touches") == 5
+    assert " ".join(folded.out.split()).endswith("55 more Add --rule orphan_node to list them all.")
+    assert "Warnings: 60." in folded.err
 
 
 def test_a_finding_lies_on_its_link(metro):
