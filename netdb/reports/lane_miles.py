@@ -25,6 +25,12 @@ def lane_miles(request: Request) -> Part:
     decimals, title = layouts.decimals_for(totals), f"{request.lane_period} lane-miles"
 
     parts: list[Block] = [definition(request), *unmeasured(request)]
+    parts += [
+        f"No link has a {key.upper()}, so none has a {HEADINGS[key].lower()}. If the files have it under another name, "
+        f'give "netdb import tables" --map {key}=COLUMN.'
+        for key in keys
+        if all(row[key] is None for network in networks for row in network)
+    ]
     added = {"": [total - totals[0] for total in totals]}
     parts += layouts.over_years(request, f"{title} added since {request.labels[0]}", added, by_scenario=True)
     tables = []
@@ -82,7 +88,9 @@ def unmeasured(request: Request) -> list[str]:
     if not lacking:
         return []
     words = f"Links that lack lanes or a distance add no lane-miles: {', '.join(lacking)}."
-    log.warning("%s", words)
+    if words not in request.warned:
+        request.warned.add(words)
+        log.warning("%s", words)
     return [words]
 
 

@@ -31,6 +31,7 @@ class Request:
     profile: dict[str, Any]
     """That of the last network, which the names and notes go by."""
     names: dict[tuple[str, int], str]
+    warned: set[str] = field(default_factory=set)
     _read: dict[str, list[Rows]] = field(default_factory=dict)
 
     def read(self, query: str) -> list[Rows]:

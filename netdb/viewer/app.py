@@ -30,6 +30,8 @@ DEEPEST_ZOOM = 22
 QUERIES: dict[str, tuple[Callable[[Database, Asked], object], Lane]] = {
     "choices": (lookups.choices, "usual"),
     "runs": (lookups.runs, "instant"),
+    "state": (lookups.state, "instant"),
+    "run": (lookups.run, "usual"),
     "projects": (lookups.projects, "usual"),
     "search": (lookups.search, "instant"),
     "at": (lookups.thing_at, "instant"),

@@ -112,6 +112,7 @@ def project(db: Database, asked: Asked) -> Row:
         given,
     )
     about = {"id": given["id"], "title": first["title"], "year": first["year"]}
+    about["released"] = db.value("SELECT (core.find_scenario(%(scenario)s)).release_id IS NOT NULL", given)
     if first["imported"]:  # it holds a whole network
         return about | {"values": {"source": "an imported network"}, "changes": [], "more": 0, "shapes": _shapes([])}
     changes = db.rows("SELECT kind, object, action, vals FROM net.project_changes(%(id)s)", given)

@@ -78,10 +78,14 @@ def land(db: Database, asked: Asked) -> bytes:
 
 
 def findings(db: Database, asked: Asked) -> bytes:
+    """An `id` names a finding in an address. A rule may find several things on one object."""
     return features(
         db.rows(
-            """SELECT severity, rule, object, message, fix, core.geojson(geom) AS geometry
-            FROM net.findings(%s, %s) WHERE accepted IS NULL""",
+            """SELECT concat(rule, ':', object, ':' || nullif(nth, 1)) AS id, severity, rule, object, message, fix,
+                core.geojson(geom) AS geometry
+            FROM (SELECT *, row_number() OVER (PARTITION BY rule, object ORDER BY ordinality) AS nth
+                FROM net.findings(%s, %s) WITH ORDINALITY) f
+            WHERE accepted IS NULL ORDER BY ordinality""",
             asked.network(),
         )
     )

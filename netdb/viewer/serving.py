@@ -87,7 +87,7 @@ def _listen(host: str, port: int | None) -> socket.socket:
             listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or each answer's body waits 40 ms
             return listener
         except (OSError, OverflowError, UnicodeError, TypeError) as error:
-            cause = str(getattr(error, "strerror", None) or error).partition(" (while")[0]
+            cause = str(getattr(error, "strerror", None) or error).partition(" (while")[0].rstrip(".")
     raise NetdbError(
         f"The map cannot listen on {host}, port {USUAL_PORTS[0] if port is None else port}: {cause}.",
         "Give another --port, or a --host that is one of this computer's addresses.",

@@ -1,9 +1,23 @@
 -- What the web map looks up: a click, a search, and a link's past and future.
 
-CREATE FUNCTION core.geojson(geom geometry) RETURNS text LANGUAGE sql IMMUTABLE AS $$
-    SELECT ST_AsGeoJSON(ST_Transform(geom, 4326), 6, 0) WHERE NOT ST_IsEmpty(geom)
-$$;
-COMMENT ON FUNCTION core.geojson IS 'A shape in longitude and latitude.';
+CREATE FUNCTION core.geojson(geom geometry) RETURNS text LANGUAGE plpgsql IMMUTABLE STRICT AS $$
+BEGIN
+    RETURN CASE WHEN NOT ST_IsEmpty(geom) THEN ST_AsGeoJSON(ST_Transform(geom, 4326), 6, 0) END;
+EXCEPTION WHEN internal_error THEN
+    RETURN NULL;
+END $$;
+COMMENT ON FUNCTION core.geojson IS 'A shape in longitude and latitude. Null where its coordinate system does not reach.';
+
+CREATE FUNCTION core.map_extent(OUT extent text, OUT astray integer[]) LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    astray := '{}';
+    extent := core.geojson(ST_Envelope(ST_Transform(ST_Collect(d.geom), 4326))) FROM cache.node d;
+EXCEPTION WHEN internal_error THEN
+    astray := ARRAY(SELECT DISTINCT d.n FROM cache.node d WHERE d.geom IS NOT NULL AND core.geojson(d.geom) IS NULL ORDER BY 1);
+    extent := core.geojson(ST_Envelope(ST_Transform(ST_Collect(d.geom), 4326))) FROM cache.node d WHERE d.n <> ALL (astray);
+END $$;
+COMMENT ON FUNCTION core.map_extent IS
+    'The GeoJSON box round all nodes, and those left out because the coordinate system does not reach them.';
 
 CREATE FUNCTION core.thing_at(year integer, scenario text, lon double precision, lat double precision, zoom double precision)
 RETURNS TABLE (kind text, id text) LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan AS $$

@@ -1,6 +1,7 @@
 """The map in a real Chromium. What is drawn is read from the pixels of a screenshot."""
 
 import io
+import socket
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
@@ -8,8 +9,9 @@ from chromium import PROGRAM, chromium, drawn
 from matplotlib.colors import to_rgb
 from matplotlib.image import imread
 
+import netdb
 from netdb.maps.legends import CHANGES
-from tests.viewer.conftest import HOSTILE, place
+from tests.viewer.conftest import HOSTILE, place, planned
 
 pytestmark = pytest.mark.skipif(PROGRAM is None, reason="needs Chromium")
 
@@ -112,3 +114,38 @@ def test_on_a_phone_a_project_a_search_and_a_finding_each_zoom_to_their_place(pa
     page.click("#findings >> text=20003-20006")
     assert centre() == place(2, 0.5)
     assert page.locator("aside img, aside script").count() == 0
+
+
+def test_a_coder_works_by_keyboard_beside_edits_with_a_base_map_that_never_answers(browser, new_db):
+    db = new_db(fill=planned)
+    twice = "SELECT 'the plan' AS object, unnest(ARRAY['First.', 'Second.']) AS message"
+    netdb.add_rule(db, "twice", twice, "Look.")
+    with (
+        socket.create_server(("127.0.0.1", 0)) as mute,
+        netdb.serve(port=0, basemap=f"http://127.0.0.1:{mute.getsockname()[1]}/{{z}}/{{x}}/{{y}}.png") as served,
+        browser.new_page(viewport={"width": 760, "height": 400}) as page,
+    ):
+        page.goto(f"{served.url}#year=20x0&tab=findings")
+        drawn(page)
+        assert page.inner_text("#error") == 'This database has no year "20x0".'
+
+        page.press("#findings button:has-text('Second.')", "Enter")
+        page.wait_for_selector("#tab-detail >> text=no place on the map")
+        assert "Second." in page.inner_text("#tab-detail")
+        page.keyboard.press("Enter")  # on Back
+        assert "Second." in page.inner_text(":focus")
+        drawn(page)
+        page.go_back()
+        page.wait_for_selector("#tab-detail >> text=Second.")
+        page.go_back()
+        page.wait_for_selector("#findings >> text=First.")
+
+        netdb.accept_findings(db, "twice", None, "Meant")
+        netdb.add_project(db, "late", 2044)
+        page.press("#year", "ArrowRight")
+        drawn(page)
+        assert "First." not in page.inner_text("#findings")
+        assert page.inner_text("#last-year") == "2044"
+
+        page.click("#play")
+        page.wait_for_selector("#year-shown:text('2035')")

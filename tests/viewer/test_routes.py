@@ -209,6 +209,10 @@ def test_a_runs_tiles_are_widest_where_its_volume_is(new_db, tmp_path):
         assert site.api("runs") == [{"run": run, "year": 2025, "scenario": "plan", "period": "AM"}]
         assert links_by_label(site, run=run)["1,000 or more"] == 4  # two connectors and Main St, eastbound
         assert site.api("link", id="20001-20002", year=2025, run=run)["run"]["volume"] == 1000
+        assert site.api("run", id=run) == {"edits": 0, "lost": 0}
+        db.checkout("base")
+        netdb.retire_link(db, 20001, 20002, both=True)  # only eastbound has traffic
+        assert site.api("run", id=run) == {"edits": 1, "lost": 1}
 
 
 def test_the_command_serves_until_it_is_stopped_and_names_a_taken_port(new_db, cli):

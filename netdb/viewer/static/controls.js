@@ -4,30 +4,13 @@ import { byId, isPhone, make, options } from "./page.js";
 import { change, view } from "./view.js";
 
 const TABS = ["map", "projects", "findings"];
+const USUAL_COLOURS = ["ftype", "lanes", "link_type"];
 const PAUSE = 700; // milliseconds that each year is shown for, when they play
 
 const clamp = (year, first, last) => Math.min(Math.max(Math.round(Number(year)) || first, first), last);
 
 export class Controls {
-  constructor(choices, runs, drawn) {
-    Object.assign(this, { choices, runs });
-    const years = choices.scenarios.flatMap((scenario) => scenario.years).concat(runs.map((run) => run.year));
-    this.last = Math.max(...years);
-    const first = Math.min(...years);
-    const scenarios = choices.scenarios.map((scenario) => [scenario.name]);
-    byId("scenario").append(...options(scenarios));
-    byId("base-scenario").append(...options(scenarios));
-    byId("base-year").append(...options(Array.from({ length: this.last - first + 1 }, (_, i) => [first + i])));
-    byId("measure").append(...options(Object.entries(choices.measures)));
-    byId("transit").append(...options([["", "Hidden"], ...choices.periods.map((period) => [period, `${period} lines and stops`])]));
-    byId("transit-field").hidden = !choices.periods.length;
-    const columns = choices.columns.map((name) => [`column:${name}`, name === "ftype" ? "Facility type" : name]);
-    byId("color").append(make("optgroup", { label: "Link columns" }, options(columns)));
-    if (runs.length) {
-      const named = runs.map((run) => [`run:${run.run}`, `Run ${run.run}: ${run.year} ${run.scenario} ${run.period}`]);
-      byId("color").prepend(make("optgroup", { label: "Assignment runs" }, options(named)));
-    }
-
+  constructor(drawn) {
     const on = (id, values) => (byId(id).oninput = (event) => change(values(event.target)));
     on("year", ({ value }) => ({ year: value, run: this.likeRun(value, view.scenario) }));
     on("scenario", ({ value }) => ({ scenario: value, run: this.likeRun(view.year, value) }));
@@ -44,6 +27,27 @@ export class Controls {
       tab.onclick = () => change({ tab: isPhone() && tab.dataset.tab === document.body.dataset.tab ? null : tab.dataset.tab, show: null });
     }
     byId("play").onclick = () => this.play(drawn);
+  }
+
+  // Fills the pickers, at first and again after an edit.
+  offer(choices, runs) {
+    Object.assign(this, { choices, runs });
+    const years = choices.scenarios.flatMap((scenario) => scenario.years).concat(runs.map((run) => run.year));
+    this.last = Math.max(...years);
+    const first = Math.min(...years);
+    const scenarios = choices.scenarios.map((scenario) => [scenario.name]);
+    byId("scenario").replaceChildren(...options(scenarios));
+    byId("base-scenario").replaceChildren(...options(scenarios));
+    byId("base-year").replaceChildren(...options(Array.from({ length: this.last - first + 1 }, (_, i) => [first + i])));
+    byId("measure").replaceChildren(...options(Object.entries(choices.measures)));
+    byId("transit").replaceChildren(...options([["", "Hidden"], ...choices.periods.map((period) => [period, `${period} lines and stops`])]));
+    byId("transit-field").hidden = !choices.periods.length;
+    const columns = choices.columns.map((name) => [`column:${name}`, name === "ftype" ? "Facility type" : name]);
+    byId("color").replaceChildren(make("optgroup", { label: "Link columns" }, options(columns)));
+    if (runs.length) {
+      const named = runs.map((run) => [`run:${run.run}`, `Run ${run.run}: ${run.year} ${run.scenario} ${run.period}`]);
+      byId("color").prepend(make("optgroup", { label: "Assignment runs" }, options(named)));
+    }
   }
 
   yearsOf(name) {
@@ -68,6 +72,11 @@ export class Controls {
       if (view[key] && !known.includes(view[key])) unknown.push(`${key.replace("_", " ")} "${view[key]}"`);
       if (!known.includes(view[key])) view[key] = usual;
     };
+    const within = (key, scenario) => {
+      const [first] = this.yearsOf(scenario);
+      if (view[key] && !(Number(view[key]) >= first)) unknown.push(`year "${view[key]}"`);
+      view[key] = clamp(view[key], first, this.last);
+    };
     const { scenarios, columns, measures, periods } = this.choices;
     const names = scenarios.map((scenario) => scenario.name);
     view.run &&= Number(view.run) || view.run;
@@ -75,13 +84,13 @@ export class Controls {
     const run = this.runs.find((one) => one.run === view.run);
     if (run) Object.assign(view, { year: run.year, scenario: run.scenario });
     among("scenario", names, names[0]);
-    view.year = clamp(view.year, this.yearsOf(view.scenario)[0], this.last);
+    within("year", view.scenario);
     if (run ? !(view.color in measures) : view.color in measures && !columns.includes(view.color)) view.color = null;
-    among("color", run ? Object.keys(measures) : columns, run ? "volume" : columns.includes("ftype") || !columns.length ? "ftype" : columns[0]);
+    among("color", run ? Object.keys(measures) : columns, run ? "volume" : (USUAL_COLOURS.find((name) => columns.includes(name)) ?? columns[0] ?? "ftype"));
     among("transit", periods, null);
     among("tab", TABS, null);
     among("base_scenario", names, view.scenario);
-    view.base_year &&= clamp(view.base_year, this.yearsOf(view.base_scenario)[0], this.last);
+    if (view.base_year) within("base_year", view.base_scenario);
     if (!view.base_year) view.base_scenario = null;
     return unknown;
   }
@@ -99,10 +108,14 @@ export class Controls {
     byId("base").hidden = !view.base_year;
 
     const tab = view.show ? "detail" : (view.tab ?? "map");
+    const [wasOpen, focused] = [!byId("tab-detail").hidden, document.activeElement];
+    if (view.show && !wasOpen) this.opener = focused;
     for (const name of [...TABS, "detail"]) byId(`tab-${name}`).hidden = name !== tab;
     for (const button of document.querySelectorAll("nav button")) button.ariaCurrent = button.dataset.tab === (view.tab ?? (isPhone() ? null : "map"));
     if (view.show || view.tab) document.body.dataset.tab = tab;
     else delete document.body.dataset.tab;
+    // Whoever closes a thing is back at their place in the list.
+    if (wasOpen && !view.show && byId("tab-detail").contains(focused)) this.opener?.focus();
     document.title = `${view.year} ${view.scenario} · ${this.choices.database}`;
   }
 

@@ -15,6 +15,8 @@ export function open(kind, id, zoom = true) {
   change({ show: `${kind}:${id}` });
 }
 
+export const wantZoom = () => (zoomWanted = true);
+
 export function takeZoom() {
   const wanted = zoomWanted;
   zoomWanted = false;
@@ -61,6 +63,7 @@ const BODIES = {
     make("p", {}, project.year ? `It opens in ${project.year}.` : `It is not in ${view.scenario}.`),
     project.year && make("div", { className: "chips" },
       button("See what changes that year", () => change({ year: project.year, base_year: project.year - 1, base_scenario: view.scenario, run: null }))),
+    project.released && make("p", { className: "note" }, "Its changes are shown as they are coded now, and not as the release froze them."),
     values("About", project.values),
     heading(count(project.changes.length + project.more, "change")),
     table(project.changes.map((one) => [
@@ -82,6 +85,10 @@ const BODIES = {
 export const KINDS = Object.keys(BODIES);
 
 export function showDetail(kind, thing) {
-  const body = thing ? BODIES[kind](thing) : make("p", { className: "note" }, `There is no such ${kind} in ${view.year} ${view.scenario}.`);
-  byId("tab-detail").replaceChildren(make("div", {}, button("‹ Back", () => change({ show: null })), body));
+  const body = thing ? BODIES[kind](thing) : make("p", { className: "note" }, `There is no ${kind === "finding" ? "such open" : "such"} ${kind} in ${view.year} ${view.scenario}.`);
+  const placeless = thing && thing.open !== false && !(thing.geometry || thing.shapes?.features.length);
+  const back = button("‹ Back", () => change({ show: null }));
+  byId("tab-detail").replaceChildren(make("div", {}, back, body, placeless && make("p", { className: "note" }, "It has no place on the map.")));
+  // The button that opened it is now hidden or gone, which would send the keyboard back to the top of the page.
+  if (document.activeElement === document.body || !document.activeElement.checkVisibility()) back.focus({ preventScroll: true });
 }

@@ -8,7 +8,7 @@ function entry(colour, text, className = "") {
   return make("p", {}, swatch, text);
 }
 
-export function showLegend({ roads, changes, transit, findings }, choices, view) {
+export function showLegend({ roads, changes, transit, findings, run }, choices, view) {
   const parts = [];
   if (changes) {
     parts.push(make("h3", {}, `${view.base_year} ${view.base_scenario} → ${view.year} ${view.scenario}`));
@@ -23,8 +23,13 @@ export function showLegend({ roads, changes, transit, findings }, choices, view)
   if (roads) {
     const [other, ...classes] = roads.classes;
     parts.push(make("h3", {}, roads.title), ...classes.map((drawn) => entry(drawn.colour, drawn.label)));
+    if (!classes.length) parts.push(entry(other.colour, "No link has a value"));
     if (other.label !== "none") parts.push(entry(other.colour, other.label));
-    parts.push(make("small", {}, roads.widest ? "Width shows volume." : "Width shows lanes."));
+    if (roads.widest || choices.lanes) parts.push(make("small", {}, roads.widest ? "Width shows volume." : "Width shows lanes."));
+  }
+  if (run?.edits) {
+    const lost = run.lost ? ` Not drawn: ${count(run.lost, "loaded link")} that the network has lost.` : "";
+    parts.push(make("p", { className: "note" }, `The database has had ${count(run.edits, "edit")} since this run.${lost}`));
   }
   if (transit) {
     const running = new Set(transit.features.map((feature) => String(feature.properties.mode)));

@@ -5,7 +5,7 @@ import { byId, count, fillList, item, make, options, showError } from "./page.js
 import { follower } from "./server.js";
 import { change, view } from "./view.js";
 
-export const findingId = ({ properties }) => `${properties.rule}:${properties.object}`;
+const [LONGEST_RUN, FIRST_OF_RUN] = [50, 5]; // as in the table of netdb check
 
 export function wireSearch() {
   const [box, list] = [byId("q"), byId("matches")];
@@ -34,7 +34,18 @@ export function wireSearch() {
     list.querySelector("button")?.click();
   };
   addEventListener("click", (event) => byId("search").contains(event.target) || (list.hidden = true));
-  addEventListener("keydown", (event) => event.key === "Escape" && (list.hidden = true));
+  addEventListener("keydown", ({ key }) => {
+    if (key !== "Escape") return;
+    if (list.hidden && view.show) change({ show: null });
+    list.hidden = true;
+  });
+  byId("search").onkeydown = (event) => {
+    const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+    if (!step || list.hidden) return;
+    event.preventDefault();
+    const stops = [box, ...list.querySelectorAll("button")];
+    stops[stops.indexOf(document.activeElement) + step]?.focus();
+  };
 }
 
 export function showProjects(projects) {
@@ -42,8 +53,17 @@ export function showProjects(projects) {
   const shown = projects.filter((one) => Object.values(one).join(" ").toLowerCase().includes(words));
   const isOpen = (one) => one.year != null && one.year <= view.year;
   byId("project-count").textContent = `${count(shown.length, "project")}, ${shown.filter(isOpen).length.toLocaleString("en-US")} open by ${view.year}.`;
-  fillList(byId("projects"), shown, (one) =>
-    item(one.title || one.id, one.year ?? "left out", [one.title && one.id, one.sponsor].filter(Boolean).join(" · "), () => open("project", one.id), isOpen(one) ? "open" : ""));
+  fillList(byId("projects"), shown.map((one) => ({ ...one, open: isOpen(one) })), (one) =>
+    item(one.title || one.id, one.year ?? "left out", [one.title && one.id, one.sponsor].filter(Boolean).join(" · "), () => open("project", one.id), one.open ? "open" : ""));
+}
+
+// A long run of one rule's warnings would bury the others.
+function folded(findings) {
+  const rows = findings.map((one) => one.properties);
+  const { rule, severity } = rows[0];
+  if (severity === "error" || rows.length <= LONGEST_RUN) return rows;
+  const object = `${(rows.length - FIRST_OF_RUN).toLocaleString("en-US")} more`;
+  return [...rows.slice(0, FIRST_OF_RUN), { rule, severity, object, message: `List all of ${rule}.` }];
 }
 
 // Returns those of the chosen rule.
@@ -58,9 +78,8 @@ export function showFindings(findings) {
   byId("finding-count").textContent = findings
     ? `${count(errors, "error")} and ${count(shown.length - errors, "warning")} in ${view.year} ${view.scenario}.`
     : "Checking the network…";
-  fillList(byId("findings"), shown, (one) => {
-    const { object, severity, message } = one.properties;
-    return item(object, severity, message, () => open("finding", findingId(one)), severity);
-  });
+  const rows = rules.has(view.rule) ? shown.map((one) => one.properties) : [...rules.values()].flatMap(folded);
+  fillList(byId("findings"), rows, ({ id, rule, object, severity, message }) =>
+    item(object, severity, message, () => (id ? open("finding", id) : change({ rule })), severity));
   return { type: "FeatureCollection", features: shown };
 }

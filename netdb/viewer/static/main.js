@@ -1,12 +1,12 @@
 // Keeps the map, the panel and the address in step with the view.
 
 import { Controls } from "./controls.js";
-import { KINDS, open, showDetail, takeZoom } from "./detail.js";
+import { KINDS, open, showDetail, takeZoom, wantZoom } from "./detail.js";
 import { showLegend } from "./legend.js";
-import { findingId, showFindings, showProjects, wireSearch } from "./lists.js";
-import { boundsOf, createMap, drawRoads, map, setShapes, tilesInView, zoomTo } from "./map.js";
+import { showFindings, showProjects, wireSearch } from "./lists.js";
+import { boundsOf, createMap, drawn, drawRoads, forgetRoads, map, setShapes, tilesInView, tryBasemap, zoomTo } from "./map.js";
 import { byId, isPhone, showError } from "./page.js";
-import { follower, get, query } from "./server.js";
+import { follower, forget, get, query } from "./server.js";
 import { change, onChange, readAddress, view, writeAddress } from "./view.js";
 
 const PACE = 250; // the least milliseconds between two redraws, so that a dragged slider does not flood the server
@@ -16,9 +16,10 @@ const holding = (name) => follower((answer) => (held[name] = answer));
 const drawing = (name) => follower((answer) => setShapes(name, (held[name] = answer)));
 const follow = {
   legend: holding("legend"), projects: holding("projects"), findings: holding("findings"), detail: holding("detail"),
-  changes: drawing("changes"), transit: drawing("transit"),
+  run: holding("run"), changes: drawing("changes"), transit: drawing("transit"),
 };
-let choices, controls, lastYear;
+const controls = new Controls(() => finished);
+let choices, known, lastYear, dismissed;
 let turn = 0, lastDraw = 0, finished = Promise.resolve();
 
 function camera() {
@@ -43,15 +44,17 @@ async function draw(isLatest) {
   }
   async function findings() {
     if (checking && !held.findings) showFindings(null);
-    await follow.findings(checking && "findings", network);
+    await follow.findings(checking && "findings", network).catch((error) => {
+      byId("finding-count").textContent = "The check did not finish.";
+      throw error;
+    });
     if (isLatest() && (checking || held.marked)) setShapes("findings", (held.marked = checking ? showFindings(held.findings) : null));
   }
   async function detail(checked) {
-    const known = KINDS.includes(kind);
     let thing;
     try {
-      await (kind === "finding" ? checked : follow.detail(known && kind, { id, ...network, run: view.run }));
-      thing = kind === "finding" ? held.findings?.features.find((one) => findingId(one) === id) : held.detail;
+      await (kind === "finding" ? checked : follow.detail(KINDS.includes(kind) && kind, { id, ...network, run: view.run }));
+      thing = kind === "finding" ? held.findings?.features.find((one) => one.properties.id === id) : held.detail;
     } finally {
       if (isLatest()) {
         const shapes = thing && (thing.shapes ?? { type: "FeatureCollection", features: [thing] });
@@ -64,7 +67,7 @@ async function draw(isLatest) {
 
   const checked = findings();
   const compared = base && { ...network, base_year: base.year, base_scenario: base.scenario };
-  const layers = Promise.all([roads(), follow.changes(base && "changes", compared), follow.transit(view.transit && "transit", { ...network, period: view.transit })]);
+  const layers = Promise.all([roads(), follow.run(view.run && "run", { id: view.run }), follow.changes(base && "changes", compared), follow.transit(view.transit && "transit", { ...network, period: view.transit })]);
   const legend = layers.then(() => isLatest() && showLegend({ ...held, roads: !muted && held.legend, findings: checking }, choices, view));
   await Promise.all([legend, checked, projects(), detail(checked)]);
 }
@@ -89,11 +92,26 @@ async function askAhead(isLatest) {
   await Promise.allSettled([work(), work()]);
 }
 
+// Returns true if the database has changed since the page last looked, and then drops all that it holds.
+async function catchUp() {
+  const state = await get("state");
+  if (JSON.stringify(state) === known) return false;
+  const offered = await get("choices");
+  if (choices && JSON.stringify(offered.modes) !== JSON.stringify(choices.modes)) location.reload(); // their colours are in the map's style
+  [known, choices] = [JSON.stringify(state), offered];
+  controls.offer(choices, state.runs);
+  forget();
+  forgetRoads();
+  return true;
+}
+
+const refreshIfEdited = () => catchUp().then((edited) => edited && refresh(), showError);
+
 function refresh() {
   const unknown = controls.settle();
   const own = ++turn;
   const isLatest = () => own === turn;
-  showError(unknown.length ? new Error(`This database has no ${unknown.join(" or ")}.`) : null);
+  showError(unknown.length ? new Error(`This database has no ${unknown.join(" or ")}.`) : choices.fault && choices.fault !== dismissed ? new Error(choices.fault) : null);
   controls.show();
   document.body.ariaBusy = true;
   finished = (async () => {
@@ -101,9 +119,8 @@ function refresh() {
     if (!isLatest()) return;
     lastDraw = performance.now();
     writeAddress();
-    await draw(isLatest).catch(showError);
-    map.triggerRepaint();
-    await map.once("idle");
+    await Promise.all([draw(isLatest).catch((error) => isLatest() && showError(error)), refreshIfEdited()]);
+    await drawn();
     if (!isLatest()) return;
     document.body.ariaBusy = false;
     askAhead(isLatest);
@@ -112,7 +129,7 @@ function refresh() {
 
 async function clicked(event) {
   const marks = held.marked ? map.queryRenderedFeatures(event.point, { layers: ["finding-points", "finding-lines"] }) : [];
-  if (marks.length) return open("finding", findingId(marks[0]), false);
+  if (marks.length) return open("finding", marks[0].properties.id, false);
   const { year, scenario, base_year, base_scenario } = view;
   const place = { lon: event.lngLat.wrap().lng, lat: event.lngLat.lat, zoom: map.getZoom() };
   const found = await get("at", { ...place, year, scenario, base_year, base_scenario });
@@ -121,41 +138,49 @@ async function clicked(event) {
 }
 
 async function start() {
-  let runs, basemap;
-  [choices, runs, basemap] = await Promise.all([get("choices"), get("runs"), get("basemap")]);
+  const [basemap] = await Promise.all([get("basemap"), catchUp()]);
   byId("database").textContent = choices.database;
   byId("legend").open = !isPhone();
-  controls = new Controls(choices, runs, () => finished);
   readAddress();
   const whole = { bounds: boundsOf([choices.extent]) ?? undefined, fitBoundsOptions: { padding: { top: 16, left: 12, right: 12, bottom: isPhone() ? 70 : 96 }, maxZoom: 15 } };
-  const placed = camera();
-  await createMap(choices, basemap, placed ?? whole);
+  await createMap(choices, basemap, camera() ?? whole);
 
   map.on("moveend", () => {
     const { lat, lng } = map.getCenter();
     view.at = `${map.getZoom().toFixed(2)}/${lat.toFixed(5)}/${lng.toFixed(5)}`;
     writeAddress();
+    refreshIfEdited();
   });
+  addEventListener("focus", refreshIfEdited);
+  byId("error").onclick = () => {
+    if (byId("error").textContent === choices.fault) dismissed = choices.fault;
+    showError(null);
+  };
   map.on("click", (event) => clicked(event).catch(showError));
   map.on("error", ({ error, sourceId }) => {
     showError(new Error(`A part of the ${sourceId === "basemap" ? "base " : ""}map is missing. ${error.message}`));
     map.triggerRepaint(); // or a map whose last tile fails is never idle
   });
+  // An address that names a thing and no place opens on that thing.
+  const arrive = () => {
+    if (view.show && !camera()) wantZoom();
+    refresh();
+  };
   addEventListener("hashchange", () => {
     readAddress();
     if (camera()) map.jumpTo(camera());
-    refresh();
+    else if (!view.show && whole.bounds) map.fitBounds(whole.bounds, { ...whole.fitBoundsOptions, animate: false });
+    arrive();
   });
   byId("project-filter").oninput = () => showProjects(held.projects ?? []);
   wireSearch();
   onChange(refresh);
   get("land").then((land) => setShapes("land", land), showError);
-  // An address that names a thing and no place opens on that thing.
-  if (view.show && !placed) open(...view.show.split(/:(.*)/s, 2));
-  else refresh();
+  if (basemap.tiles) tryBasemap(basemap.tiles).catch(showError);
+  arrive();
 }
 
 start().catch((error) => {
-  showError(error);
+  showError(/webgl/i.test(error.message) ? new Error("The map needs WebGL, which this browser lacks or has turned off.") : error);
   document.body.ariaBusy = false;
 });

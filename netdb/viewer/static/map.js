@@ -1,6 +1,7 @@
 // The map and its layers.
 
 const NOTHING = { type: "FeatureCollection", features: [] };
+const SHAPES = ["land", "changes", "transit", "findings", "selected"];
 const GREY = "#c4cad0";
 const WEIGHT = ["get", "weight"];
 // At each zoom: a line's least width, and what each step of its weight adds.
@@ -51,7 +52,7 @@ export function createMap(choices, basemap, camera) {
     { id: "station-names", type: "symbol", source: "transit", minzoom: 11, filter: is("kind", "station"),
       layout: label("name", 11.5, { "text-variable-anchor": ["left", "right", "top"], "text-radial-offset": 0.8 }), paint: ink("#14213d") },
   ];
-  const sources = Object.fromEntries(["land", "changes", "transit", "findings", "selected"].map((name) => [name, { type: "geojson", data: NOTHING }]));
+  const sources = Object.fromEntries(SHAPES.map((name) => [name, { type: "geojson", data: NOTHING }]));
   if (basemap.tiles) sources.basemap = { type: "raster", tiles: [basemap.tiles], tileSize: 256, maxzoom: 19 };
   const credit = Object.assign(document.createElement("span"), { textContent: basemap.attribution }).innerHTML;
   map = new maplibregl.Map({
@@ -61,8 +62,24 @@ export function createMap(choices, basemap, camera) {
   map.touchZoomRotate.disableRotation();
   map.keyboard.disableRotation();
   map.addControl(new maplibregl.NavigationControl({ showCompass: false }));
-  map.addControl(new maplibregl.ScaleControl({ unit: "imperial" }), "bottom-right");
-  return map.once("load");
+  map.addControl(new maplibregl.ScaleControl({ unit: "imperial" }), credit ? "bottom-left" : "bottom-right");
+  return map.once("style.load"); // "load" would wait for a base map that may never come
+}
+
+// Waits until all that is in view is drawn. A slow or missing base map holds nothing up.
+export async function drawn() {
+  map.triggerRepaint();
+  if (!map.getSource("basemap")) return map.once("idle");
+  const own = [...SHAPES, "network"].filter((name) => map.getSource(name));
+  do await map.once("render");
+  while (map.isMoving() || !own.every((name) => map.isSourceLoaded(name)));
+}
+
+// MapLibre takes a 404 for an empty tile, so a mistyped address would pass in silence.
+export async function tryBasemap(tiles) {
+  const [{ canonical }] = map.coveringTiles({ tileSize: 256, maxzoom: 19, roundZoom: true });
+  const { status } = await fetch(tiles.replace(/{([zxy])}/g, (_, name) => canonical[name])).catch(() => ({}));
+  if (status === 404) throw new Error("The base map's server has no tile for this place. Check the address given to --basemap.");
 }
 
 export const setShapes = (source, shapes) => map.getSource(source).setData(shapes ?? NOTHING);
@@ -88,6 +105,8 @@ export function drawRoads(parameters, legend, muted) {
   map.setPaintProperty("project-glow", "line-width", legend.widest ? byZoom(8, 12, 12, 30, 16, 56) : byZoom(8, 8, 12, 14, 16, 24));
   map.setLayoutProperty("roads", "line-sort-key", byClass("order", 0));
 }
+
+export const forgetRoads = () => (drawnTiles &&= "stale");
 
 export const tilesInView = () =>
   map.coveringTiles({ tileSize: 512, maxzoom: DEEPEST_TILE }).map(({ canonical: { z, x, y } }) => `tiles/${z}/${x}/${y}.mvt`);

@@ -19,11 +19,22 @@ export function item(title, tag, note, onclick, tone = "") {
 
 const SHOWN_AT_ONCE = 200;
 
-export function fillList(list, rows, render, shown = SHOWN_AT_ONCE) {
-  list.replaceChildren(...rows.slice(0, shown).map(render));
-  if (rows.length > shown) {
-    list.append(item("Show more", rows.length - shown, null, () => fillList(list, rows, render, 3 * shown)));
-  }
+const filled = new Map();
+
+// A list whose rows are the same is left alone, so that it keeps its length and the keyboard's place.
+export function fillList(list, rows, render) {
+  const content = JSON.stringify(rows);
+  if (filled.get(list) === content) return;
+  filled.set(list, content);
+  const fill = (shown) => {
+    list.replaceChildren(...rows.slice(0, shown).map(render));
+    const more = () => {
+      fill(3 * shown);
+      list.children[shown].firstChild.focus();
+    };
+    if (rows.length > shown) list.append(item("Show more", rows.length - shown, null, more));
+  };
+  fill(SHOWN_AT_ONCE);
 }
 
 export function showError(error) {

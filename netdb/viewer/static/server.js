@@ -13,11 +13,16 @@ export async function get(name, parameters = {}) {
   return body;
 }
 
+let era = 0;
+
+// After an edit, each follower asks again.
+export const forget = () => era++;
+
 // Gives a function that fetches and shows something only when its parameters change. A late answer is dropped.
 export function follower(show) {
   let asked, done;
   return (name, parameters) => {
-    const key = name && `${name}?${query(parameters)}`;
+    const key = name && `${era} ${name}?${query(parameters)}`;
     if (key !== asked) {
       asked = key;
       done = (name ? get(name, parameters) : Promise.resolve(null)).then(
