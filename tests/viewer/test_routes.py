@@ -211,7 +211,7 @@ def test_a_runs_tiles_are_widest_where_its_volume_is(new_db, tmp_path):
         assert site.api("link", id="20001-20002", year=2025, run=run)["run"]["volume"] == 1000
         assert site.api("run", id=run) == {"edits": 0, "lost": 0}
         db.checkout("base")
-        netdb.retire_link(db, 20001, 20002, both=True)  # only eastbound has traffic
+        netdb.split_link(db, 20001, 20002, 0.5)  # only eastbound has traffic
         assert site.api("run", id=run) == {"edits": 1, "lost": 1}
 
 
