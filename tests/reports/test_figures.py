@@ -98,7 +98,9 @@ def test_kilometres_become_miles_and_a_link_with_no_lanes_is_counted_aloud(new_d
     assert "lack lanes or a distance add no lane-miles: 1 in 2025" in ran.err
     whole = cli("report all --format json").json
     assert [name for name, found in whole.items() if found] == ["lane_miles", "miles", "nodes"]
-    cli("report all --out", tmp_path / "bare.html", "--out", tmp_path / "bare.xlsx")
+    ran = cli("report all --out", tmp_path / "bare.html", "--out", tmp_path / "bare.xlsx")
+    assert ran.err.count("lack lanes") == 1
+    assert "--map ftype=COLUMN" in (tmp_path / "bare.html").read_text()
     assert "Zone connectors are included" in (tmp_path / "bare.html").read_text()
 
 

@@ -166,8 +166,8 @@ async function start() {
     if (view.show && !camera()) wantZoom();
     refresh();
   };
-  addEventListener("hashchange", () => {
-    readAddress();
+  addEventListener("hashchange", ({ newURL }) => {
+    readAddress(newURL); // a redraw may have written over the address since, as when Back is pressed twice
     if (camera()) map.jumpTo(camera());
     else if (!view.show && whole.bounds) map.fitBounds(whole.bounds, { ...whole.fitBoundsOptions, animate: false });
     arrive();

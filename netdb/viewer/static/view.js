@@ -8,8 +8,8 @@ let sliding = false;
 
 export const view = {};
 
-export function readAddress() {
-  const given = new URLSearchParams(location.hash.slice(1));
+export function readAddress(address = location.href) {
+  const given = new URLSearchParams(new URL(address).hash.slice(1));
   for (const key of KEYS) view[key] = given.get(key);
   sliding = false;
 }
