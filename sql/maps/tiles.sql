@@ -8,8 +8,12 @@ DECLARE
 BEGIN
     -- A local coordinate system cannot take a tile of half the world, so a large one is cut to the network first.
     IF z < 9 THEN
-        everything := ST_Transform(ST_Segmentize(e, ST_Perimeter(e) / 32 + 1e-6), 3857)
-        FROM (SELECT ST_Expand(ST_SetSRID(ST_Extent(d.geom), srid), 1e-3) FROM cache.node d) AS extent (e);
+        BEGIN
+            everything := ST_Transform(ST_Segmentize(e, ST_Perimeter(e) / 32 + 1e-6), 3857)
+            FROM (SELECT ST_Expand(ST_SetSRID(ST_Extent(d.geom), srid), 1e-3) FROM cache.node d) AS extent (e);
+        EXCEPTION WHEN internal_error THEN
+            everything := ST_Transform(ST_GeomFromGeoJSON((core.map_extent()).extent), 3857);
+        END;
         tile := ST_Intersection(tile, ST_Expand(everything, ST_Perimeter(everything) / 40));
     END IF;
     RETURN CASE WHEN NOT ST_IsEmpty(tile)
@@ -19,9 +23,14 @@ EXCEPTION WHEN internal_error THEN
 END $$;
 COMMENT ON FUNCTION core.tile_area IS 'A tile and its margin, in the network''s coordinates. Null if it is far from the network.';
 
-CREATE FUNCTION core.in_tile(geom geometry, tile geometry) RETURNS geometry LANGUAGE sql IMMUTABLE AS $$
-    SELECT ST_AsMVTGeom(ST_Transform(geom, 3857), tile, 4096, 128, false)
-$$;
+CREATE FUNCTION core.in_tile(geom geometry, tile geometry) RETURNS geometry LANGUAGE plpgsql IMMUTABLE AS $$
+BEGIN
+    RETURN ST_AsMVTGeom(ST_Transform(geom, 3857), tile, 4096, 128, false);
+EXCEPTION WHEN internal_error THEN
+    -- A node is beyond the coordinate system's reach. The page names it, and its links are left out.
+    RETURN ST_AsMVTGeom(ST_Transform(ST_Collect(part.geom), 3857), tile, 4096, 128, false)
+    FROM ST_Dump(in_tile.geom) AS part WHERE core.geojson(part.geom) IS NOT NULL;
+END $$;
 COMMENT ON FUNCTION core.in_tile IS 'A shape in a tile''s own coordinates. It is not clipped, which takes longer than it saves.';
 
 CREATE FUNCTION core.tile_links(z integer, area geometry, network integer, year integer, centroids int8multirange)

@@ -18,9 +18,9 @@ from tests import town
 from tests.viewer.conftest import HOSTILE, Site, place, planned
 
 
-def tile(site, zoom=11, **parameters):
+def tile(site, zoom=11, at=None, **parameters):
     """Each layer's features in the tile that holds the town, as another reader finds them."""
-    lon, lat = place(1, 0.5)
+    lon, lat = at or place(1, 0.5)
     x, y = (lon + 180) / 360 * 2**zoom, (1 - math.asinh(math.tan(math.radians(lat))) / math.pi) / 2 * 2**zoom
     status, headers, body = site.open(f"tiles/{zoom}/{int(x)}/{int(y)}.mvt", **parameters)
     assert (status, headers["Content-Type"]) == (200, "application/vnd.mapbox-vector-tile"), body
