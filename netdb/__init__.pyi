@@ -3,6 +3,7 @@
 from .errors import NetdbError as NetdbError
 from .database import Database as Database, Row as Row, Rows as Rows, connect as connect, in_release as in_release
 from .database.statements import run_sql as run_sql
+from .frames import Matrices as Matrices, geodataframe as geodataframe, read_matrices as read_matrices
 from .database.setup import init as init
 from .database.upgrading import upgrade as upgrade
 from .database.backups import Backup as Backup, backup as backup
@@ -182,7 +183,7 @@ from .validation.report import Validation as Validation, validate as validate
 from .validation.plot import plot_validation as plot_validation
 
 # Transit access
-from .transit.access.making import TransitAccess as TransitAccess, transit_access as transit_access
+from .exports.access import TransitAccess as TransitAccess, transit_access as transit_access
 from .transit.access.explaining import explain_access as explain_access
 
 # Transit paths
@@ -203,7 +204,7 @@ from .transit.fares.rail import rail_fare as rail_fare, station_fares as station
 
 # Runs and batches
 from .runs.stored import RunReport as RunReport, drop_runs as drop_runs, list_runs as list_runs, show_run as show_run
-from .runs.sums import sum_runs as sum_runs
+from .assignment.sums import sum_runs as sum_runs
 from .runs.comparing import compare_runs as compare_runs, write_comparison as write_comparison
 from .runs.batch.running import run_batch as run_batch
 from .runs.batch.tasks import BatchRun as BatchRun

@@ -6,9 +6,9 @@ from typing import Any
 
 from netdb.assignment.results import Assignment
 from netdb.assignment.run import assign
+from netdb.assignment.sums import sum_runs
 from netdb.database import Database
 from netdb.errors import NetdbError
-from netdb.runs.sums import sum_runs
 
 FILES = ("preload", "flows", "skims", "select_matrices")
 FIELD = "{period}"

@@ -19,10 +19,10 @@ from netdb.assignment.preloads import read_preload
 from netdb.assignment.results import Assignment, Flows, Unassigned, store_run
 from netdb.assignment.reuse import inputs_sha256, same_run
 from netdb.assignment.routes import follow, select, write_skims
+from netdb.assignment.storing import check_may_store, valid_text
+from netdb.assignment.sums import read_run
 from netdb.database import Database
 from netdb.errors import NetdbError, some
-from netdb.runs.storing import check_may_store, valid_text
-from netdb.runs.sums import read_run
 from netdb.solver import Progress, Solution
 from netdb.solver.validation import check_settings
 

@@ -1,8 +1,8 @@
 """Trip tables from an Open Matrix (OMX) file: HDF5, with matrices under /data and zone numbers under /lookup."""
 
 import re
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -26,25 +26,47 @@ def is_omx(path: Path) -> bool:
 def read_omx(path: Path, classes: Sequence[str], network_zones: Sequence[int] | None) -> tuple[Zones, Trips, list[str]]:
     """Zone numbers in ascending order, trips as [class, origin, destination], and notes."""
     notes: list[str] = []
+    with _opened(path) as file:
+        matrices = _matrices(path.name, _datasets(file, "data"), classes, notes)
+        zones = _zones(path.name, file, _size(path.name, matrices), network_zones, notes)
+        precision = np.result_type(np.float32, *(matrix.dtype for _, matrix in matrices))
+        trips = empty_tables(path.name, len(classes), len(zones), np.float32 if precision == np.float32 else np.float64)
+        for (name, matrix), table in zip(matrices, trips, strict=True):
+            _read_matrix(f"{path.name}: matrix {name}", matrix, zones, table)
+    return np.sort(zones), trips, notes
+
+
+def read_any_omx(path: Path, names: Sequence[str] | None) -> tuple[Zones, dict[str, NDArray[Any]]]:
+    """Zone numbers in ascending order, and matrices of any values."""
+    with _opened(path) as file:
+        found = _datasets(file, "data")
+        if missing := [name for name in names or () if name.lower() not in map(str.lower, found)]:
+            raise NetdbError(f"{path.name} has no matrix {some(missing)}. It has {some(list(found), 30)}.")
+        matrices = _matrices(path.name, found, names or list(found), [])
+        zones = _zones(path.name, file, _size(path.name, matrices), None, [])
+        order = np.argsort(zones)
+        return zones[order], {
+            name: matrix[()][np.ix_(order, order)] for name, (_, matrix) in zip(names or found, matrices, strict=True)
+        }
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[h5py.File]:
     try:
         with h5py.File(path, "r", locking=False) as file:
-            matrices = _matrices(path.name, _datasets(file, "data"), classes, notes)
-            size = _size(path.name, matrices)
-            network = np.unique(np.array([] if network_zones is None else network_zones, np.int64))
-            if lookups := {name: np.asarray(found[()]) for name, found in _datasets(file, "lookup").items()}:
-                zones = _looked_up_zones(path.name, lookups, size, network, notes)
-            else:
-                zones = _assumed_zones(path.name, size, network, notes)
-            precision = np.result_type(np.float32, *(matrix.dtype for _, matrix in matrices))
-            trips = empty_tables(path.name, len(classes), size, np.float32 if precision == np.float32 else np.float64)
-            for (name, matrix), table in zip(matrices, trips, strict=True):
-                _read_matrix(f"{path.name}: matrix {name}", matrix, zones, table)
+            yield file
     except (OSError, KeyError, RuntimeError, TypeError, ValueError) as error:  # h5py raises all of these for damage
         raise NetdbError(
             f"{path.name}: the OMX file cannot be read ({error}).",
             "If it is cut off or damaged, copy it again. If it uses other compression than zlib, save it with zlib.",
         ) from error
-    return np.sort(zones), trips, notes
+
+
+def _zones(name: str, file: h5py.File, size: int, network_zones: Sequence[int] | None, notes: list[str]) -> Zones:
+    network = np.unique(np.array([] if network_zones is None else network_zones, np.int64))
+    if lookups := {key: np.asarray(found[()]) for key, found in _datasets(file, "lookup").items()}:
+        return _looked_up_zones(name, lookups, size, network, notes)
+    return _assumed_zones(name, size, network, notes)
 
 
 def matrix_names(path: Path) -> list[str]:

@@ -9,13 +9,13 @@ from itertools import groupby
 from pathlib import Path
 
 from netdb import machine
+from netdb.assignment.sums import sum_runs
 from netdb.database import Database
 from netdb.errors import NetdbError
 from netdb.runs.batch import sizing
 from netdb.runs.batch.job import Job, make_folders, plan_tasks, read_job
 from netdb.runs.batch.local_pool import LocalPool
 from netdb.runs.batch.tasks import BatchRun, Lost, Pool, Task
-from netdb.runs.sums import sum_runs
 
 log = logging.getLogger("netdb")
 

@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from netdb.assignment.outputs import check_paths, drafting
+from netdb.assignment.storing import check_may_store, valid_text
 from netdb.database import Database, Row
 from netdb.errors import some
-from netdb.runs.storing import check_may_store, valid_text
 from netdb.transit.paths.demand import Tables, read_transit_trips
 from netdb.transit.paths.graph import build_graph
 from netdb.transit.paths.kernels.arrays import Floats
