@@ -6,6 +6,7 @@ const WEIGHT = ["get", "weight"];
 // At each zoom: a line's least width, and what each step of its weight adds.
 const LANE_WIDTHS = [[7, 0.15, 0.2], [10, 0.3, 0.3], [12, 0.5, 0.55], [15, 1.2, 1.1], [18, 3, 2.5]];
 const BAND_WIDTHS = [[7, 0.15, 0.07], [10, 0.3, 0.18], [12, 0.4, 0.35], [16, 1, 0.7]];
+const DEEPEST_TILE = 14;
 const FONT = ["Inter", "Helvetica Neue", "Arial", "sans-serif"];
 
 const byZoom = (...stops) => ["interpolate", ["linear"], ["zoom"], ...stops];
@@ -30,7 +31,7 @@ export function createMap(choices, basemap, camera) {
     { id: "borders", type: "line", source: "land", filter: is("kind", "area"), paint: { "line-color": "#cfcabb", "line-width": byZoom(7, 0.6, 13, 1.6) } },
     { id: "project-glow", type: "line", source: "selected", layout: round, paint: { "line-color": "#00c2ff", "line-opacity": 0.5 } },
     { id: "change-lines", type: "line", source: "changes", filter: is("kind", "line"), paint: { "line-color": changed, "line-width": byZoom(8, 0.8, 14, 2.5), "line-dasharray": [2, 1.5] } },
-    { id: "change-links", type: "line", source: "changes", filter: is("kind", "link"), layout: { ...round, "line-sort-key": pick("change", [["changed", 0]], 1) },
+    { id: "change-links", type: "line", source: "changes", filter: is("kind", "link"), layout: { "line-sort-key": pick("change", [["changed", 0]], 1) },
       paint: { "line-color": changed, "line-width": byZoom(7, 1, 12, 2.6, 16, 5), "line-offset": byZoom(7, 0.5, 12, 1.5, 16, 3.5) } },
     { id: "modes", type: "line", source: "transit", filter: is("kind", "mode"), layout: { ...round, "line-sort-key": byMode((drawn) => drawn.order, 0) },
       paint: { "line-color": byMode((drawn) => drawn.colour, GREY), "line-width": byZoom(8, byMode((drawn) => 0.6 + 1.4 * drawn.order, 1), 15, byMode((drawn) => 2.5 + 2.5 * drawn.order, 2)) } },
@@ -88,8 +89,11 @@ export function drawRoads(parameters, legend, muted) {
   map.setLayoutProperty("roads", "line-sort-key", byClass("order", 0));
 }
 
+export const tilesInView = () =>
+  map.coveringTiles({ tileSize: 512, maxzoom: DEEPEST_TILE }).map(({ canonical: { z, x, y } }) => `tiles/${z}/${x}/${y}.mvt`);
+
 function addRoads(tiles) {
-  map.addSource("network", { type: "vector", tiles: [tiles], maxzoom: 14 });
+  map.addSource("network", { type: "vector", tiles: [tiles], maxzoom: DEEPEST_TILE });
   const roads = { type: "line", source: "network", "source-layer": "roads" };
   const nodes = { source: "network", "source-layer": "nodes", minzoom: 13 };
   map.addLayer({ id: "connectors", ...roads, filter: ["==", WEIGHT, 0] }, "change-lines");
