@@ -223,6 +223,20 @@ from .reports.making import Report as Report, report as report, write_report as 
 # Maps
 from .maps.pictures import draw_map as draw_map
 
+# Development review
+from .studies.impact.generation import ImpactTrips as ImpactTrips, impact_trips as impact_trips
+from .studies.impact.lone_counts import CountedPeak as CountedPeak, critical_lane_volumes as critical_lane_volumes
+from .studies.impact.guidelines import write_impact_tables as write_impact_tables
+from .studies.impact.scoping import (
+    ImpactScope as ImpactScope,
+    impact_scope as impact_scope,
+    write_counts_sheet as write_counts_sheet,
+)
+from .studies.impact.site_maps import ring_map as ring_map
+from .studies.impact.study import ImpactStudy as ImpactStudy, impact_study as impact_study
+from .studies.impact.report import write_impact_report as write_impact_report
+from .studies.impact.demo import ImpactDemo as ImpactDemo, impact_demo as impact_demo
+
 # The web map
 from .viewer.serving import WebMap as WebMap, serve as serve
 

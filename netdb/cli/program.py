@@ -49,6 +49,7 @@ MODULES = (
         "check",
         "maps",
         "reports",
+        "impact",
         "serve",
         "history",
         "exchange",

@@ -24,6 +24,8 @@ class Traffic:
 
     turns: dict[int, dict[Movement, float]] = field(default_factory=lambda: defaultdict(lambda: defaultdict(float)))
     links: dict[Link, float] = field(default_factory=lambda: defaultdict(float))
+    first_links: dict[Link, float] = field(default_factory=lambda: defaultdict(float))
+    """What leaves the site onto each link."""
     entering: float = 0
     leaving: float = 0
 
@@ -81,7 +83,9 @@ class Assigner:
         percent = use.use.am_in if peak == "am" else use.use.pm_in
         if percent is None and use.added(peak):
             raise self.source.refusal(
-                use.key, f"{use.use.name} has no {peak}_in.", "Give the percent of that hour's trips that enter the site."
+                use.key,
+                f"{use.use.name} has no {peak}_in.",
+                "Give the percent of that hour's trips that enter the site.",
             )
         return use.added(peak) * (100 - (percent or 0) if outbound else percent or 0) / 100
 
@@ -108,6 +112,7 @@ class Assigner:
     def _load(self, traffic: Traffic, nodes: list[int], vehicles: float, outbound: bool) -> None:
         for link in pairwise(nodes):
             traffic.links[link] += vehicles
+        traffic.first_links[nodes[0], nodes[1]] += vehicles * outbound
         for before, node, after in zip(nodes, nodes[1:], nodes[2:], strict=False):
             if node in self.studied and (movement := self._movement(before, node, after)):
                 traffic.turns[node][movement] += vehicles
@@ -132,7 +137,9 @@ class Assigner:
         ]
         best, movement = min(offers, default=(float("inf"), None))
         if best == float("inf"):
-            self.notes.append(f"Some trips reach a zone at node {node} by no turn that has a lane, and are not counted there.")
+            self.notes.append(
+                f"Some trips reach a zone at node {node} by no turn that has a lane, and are not counted there."
+            )
             return None
         return movement
 

@@ -30,6 +30,10 @@ def _federal_holidays(year: int) -> list[date]:
     fixed = [date(year, *day) for day in FIXED_HOLIDAYS if day != (6, 19) or year >= 2021]
     observed = [day + DAY * {calendar.SATURDAY: -1, calendar.SUNDAY: 1}.get(day.weekday(), 0) for day in fixed]
     return observed + [
-        date(year, month, [week[weekday] for week in calendar.Calendar().monthdayscalendar(year, month) if week[weekday]][n])
+        date(
+            year,
+            month,
+            [week[weekday] for week in calendar.Calendar().monthdayscalendar(year, month) if week[weekday]][n],
+        )
         for month, weekday, n in MOVING_HOLIDAYS
     ]

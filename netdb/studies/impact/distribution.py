@@ -168,8 +168,13 @@ class Distributor:
         zones, trips = self._demand.zones.tolist(), self._demand.trips
         if zone not in zones:
             return Counter(), Counter()
-        row, column = (cells.sum(axis=0, dtype=np.float64) for cells in (trips[:, zones.index(zone)], trips[:, :, zones.index(zone)]))
-        return Counter(dict(zip(zones, row.tolist(), strict=True))), Counter(dict(zip(zones, column.tolist(), strict=True)))
+        row, column = (
+            cells.sum(axis=0, dtype=np.float64)
+            for cells in (trips[:, zones.index(zone)], trips[:, :, zones.index(zone)])
+        )
+        return Counter(dict(zip(zones, row.tolist(), strict=True))), Counter(
+            dict(zip(zones, column.tolist(), strict=True))
+        )
 
     @property
     def _demand_file(self) -> Path:

@@ -53,7 +53,9 @@ def locate(db: Database, streets: Streets, proposal: Proposal, source: Source, k
             "Check the coordinates: x or longitude comes first.",
         )
     if not proposal.access:
-        notes.append(f"{proposal.name} names no access, so it uses the nearest street: {driveways[0]}, {feet:,.0f} feet away.")
+        notes.append(
+            f"{proposal.name} names no access, so it uses the nearest street: {driveways[0]}, {feet:,.0f} feet away."
+        )
     return Site(place, driveways)
 
 

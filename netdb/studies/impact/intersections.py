@@ -65,7 +65,9 @@ def study_counts(scope: ImpactScope, notes: list[str]) -> dict[int, Count]:
                     f"Add a row for it. {scope.streets.name} has {some(list(scope.streets.approaches(count.node)))}.",
                 )
         if more := sorted(set(count.approaches) - set(scope.streets.approaches(count.node))):
-            notes.append(f"{count.place}: the network has no {some(more)} leg at node {count.node}, so no new trips use it.")
+            notes.append(
+                f"{count.place}: the network has no {some(more)} leg at node {count.node}, so no new trips use it."
+            )
         for day in count.dates:
             if faults := objections(day, given.submitted):
                 notes.append(f"{count.place}: the count of node {count.node}, on {day}, {' and '.join(faults)}.")
@@ -146,7 +148,9 @@ def _delays(
                 name: sum(vehicles for (heading, _), vehicles in turns.items() if heading in facts.stopped)
                 for name, turns in volumes.items()
             }
-            return stop_controlled(delays, stopping, {name: sum(turns.values()) for name, turns in volumes.items()}), False
+            return stop_controlled(
+                delays, stopping, {name: sum(turns.values()) for name, turns in volumes.items()}
+            ), False
     return None, False
 
 

@@ -38,9 +38,13 @@ def critical_lane_volumes(
     found = []
     for count in read_counts(Path(counts), notes):
         for day in count.dates:
-            notes += [f"{count.place}: the count of {count.label}, on {day}, {fault}." for fault in objections(day, None)]
+            notes += [
+                f"{count.place}: the count of {count.label}, on {day}, {fault}." for fault in objections(day, None)
+            ]
         for peak in PEAKS:
-            sheet = critical_lane_volume(count, count.volumes[peak], "existing", count.control or "signal", county.lane_use)
+            sheet = critical_lane_volume(
+                count, count.volumes[peak], "existing", count.control or "signal", county.lane_use
+            )
             finding = area and judge_vehicles(Conditions(None, sheet.clv), area, county.vehicles)
             grade = level(sheet.clv, county.clv_levels)
             found.append(CountedPeak(count.node, count.name, peak, sheet, grade, area.clv if area else None, finding))

@@ -67,8 +67,12 @@ class Tree:
                 if link in paths.by_ends:
                     starts.append((paths.by_ends[link], 1 - at if outbound else at))
         first = np.array([place for place, _ in starts], np.int64)
-        cost = np.r_[np.where(np.isin(tail, paths.closed), np.inf, paths.cost), paths.cost[first] * [s for _, s in starts]]
-        nodes, numbered = np.unique(np.r_[SITE, tail, np.full(len(first), SITE), head, head[first]], return_inverse=True)
+        cost = np.r_[
+            np.where(np.isin(tail, paths.closed), np.inf, paths.cost), paths.cost[first] * [s for _, s in starts]
+        ]
+        nodes, numbered = np.unique(
+            np.r_[SITE, tail, np.full(len(first), SITE), head, head[first]], return_inverse=True
+        )
         tails, heads = np.split(numbered[1:], 2)
         # Of parallel arcs only the cheapest stays, since scipy would add their costs.
         usable = np.flatnonzero(np.isfinite(cost))

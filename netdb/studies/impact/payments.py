@@ -45,7 +45,9 @@ def trip_credits(development: Development, trips: SiteTrips) -> Credits:
     def fault(facility: Facility) -> str:
         if facility.feet > rules.feet:
             return f"more than {rules.feet:,.0f} feet from the site"
-        return f"service is more than {rules.headway:g} minutes apart" if (facility.headway or 0) > rules.headway else ""
+        return (
+            f"service is more than {rules.headway:g} minutes apart" if (facility.headway or 0) > rules.headway else ""
+        )
 
     facilities = [(facility, fault(facility)) for facility in offered.facility]
     dollars = sum(facility.dollars for facility, why_not in facilities if not why_not)

@@ -57,7 +57,10 @@ def judge_crosswalks(
     now = mean(lambda c: (c.cycle - c.walk) / 2)
     later = mean(lambda c: ((c.future_cycle or c.cycle) - (c.future_walk or c.walk)) / 2)
     speed = rules.feet_per_second
-    time = round(now + mean(lambda c: c.feet) / speed, 6), round(later + mean(lambda c: c.future_feet or c.feet) / speed, 6)
+    time = (
+        round(now + mean(lambda c: c.feet) / speed, 6),
+        round(later + mean(lambda c: c.future_feet or c.feet) / speed, 6),
+    )
     if urban and time[1] > time[0]:
         finding = Finding(Verdict.INADEQUATE, "Waiting and crossing would take longer, in an urban area.")
     elif not waits_count:
@@ -72,5 +75,7 @@ def judge_crosswalks(
         if each.clearance is not None:
             desired = (each.future_feet or each.feet) / speed - each.clearance
             if desired > (each.future_walk or each.walk):
-                finding = finding.adding(f"Crosswalk {each.leg} needs a walk time of {desired:.1f} s: ask for new timing.")
+                finding = finding.adding(
+                    f"Crosswalk {each.leg} needs a walk time of {desired:.1f} s: ask for new timing."
+                )
     return Crossings(name, (now, later), time, finding)

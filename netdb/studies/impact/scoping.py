@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from netdb.database import Database
+from netdb.database import Database, in_release
 from netdb.errors import NetdbError
 from netdb.studies.impact.compass import HEADINGS, TURN_NAMES, turn_between
 from netdb.studies.impact.development import PEAKS, Development
@@ -37,16 +37,22 @@ class ImpactScope:
         return self.trips.development
 
 
-def impact_scope(db: Database, file: str | Path, year: int | None = None, scenario: str | None = None) -> ImpactScope:
+def impact_scope(
+    db: Database, file: str | Path, year: int | None = None, scenario: str | None = None, release: str | None = None
+) -> ImpactScope:
     """Finds a development's rings of intersections. The year and scenario default to the file's."""
     trips, notes = impact_trips(file), list[str]()
     development, given = trips.development, trips.development.given
-    streets = read_streets(db, given.year if year is None else year, scenario or given.scenario, given.scope)
+    streets = read_streets(
+        db, given.year if year is None else year, in_release(scenario or given.scenario, release), given.scope
+    )
     site = locate(db, streets, given, development.source, (), notes)
     rings = trips.rings if given.scope.rings is None else given.scope.rings
     if rings < trips.rings:
         notes.append(f"The file sets the rings to {rings}, where the guidelines ask for {trips.rings}.")
-    return ImpactScope(trips, streets, site, rings, study_intersections(development, streets, site, rings, notes), notes)
+    return ImpactScope(
+        trips, streets, site, rings, study_intersections(development, streets, site, rings, notes), notes
+    )
 
 
 def write_counts_sheet(scope: ImpactScope, file: str | Path) -> None:

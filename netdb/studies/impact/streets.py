@@ -74,7 +74,9 @@ class Streets:
         """Each leg, under the name of the approach that comes from it."""
         if node not in self._approaches:
             if len(legs := self.roads(node)) > 8:
-                raise NetdbError(f"Node {node} has {len(legs)} legs, and at most 8 can be named.", "Put it in scope.omit.")
+                raise NetdbError(
+                    f"Node {node} has {len(legs)} legs, and at most 8 can be named.", "Put it in scope.omit."
+                )
             self._approaches[node] = dict(zip(name_legs(list(map(self.bearing, legs))), legs, strict=True))
         return self._approaches[node]
 

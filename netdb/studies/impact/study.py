@@ -47,7 +47,9 @@ class ImpactStudy:
         """For each mode."""
         needs, development = self.scope.trips.requirements, self.scope.development
         found = {
-            "vehicle": _summed([result.verdict for result in self.intersections], "intersections", "The study has no intersections."),
+            "vehicle": _summed(
+                [result.verdict for result in self.intersections], "intersections", "The study has no intersections."
+            ),
             "pedestrian": _summed([each.finding.verdict for each in self.crossings], "crossings", ""),
             "bicycle": _summed([finding.verdict for _, finding in self.bikeways], "routes", "No route is given."),
             "transit": _summed([load.finding.verdict for load in self.buses], "bus loads", "No bus load is given."),
@@ -71,10 +73,12 @@ class ImpactStudy:
         return worst(finding.verdict for finding in self.findings.values())
 
 
-def impact_study(db: Database, file: str | Path, year: int | None = None, scenario: str | None = None) -> ImpactStudy:
+def impact_study(
+    db: Database, file: str | Path, year: int | None = None, scenario: str | None = None, release: str | None = None
+) -> ImpactStudy:
     """Makes every test of a development file on a network. It changes nothing in the database."""
     with db.snapshot():
-        study = _study(db, impact_scope(db, file, year, scenario))
+        study = _study(db, impact_scope(db, file, year, scenario, release))
     for note in study.notes:
         log.warning("%s", note)
     return study

@@ -160,7 +160,9 @@ def _ancillary(development: Development, proposal: Proposal, use: Use, key: Key)
         if use.building_square_feet is None:
             raise refusal(key, f"{use.name} needs building_square_feet.", "Give the floor area of its whole building.")
         alike = (use.ancillary, use.building_square_feet, use.status)
-        shops = sum(u.square_feet or 0 for u in proposal.use if (u.ancillary, u.building_square_feet, u.status) == alike)
+        shops = sum(
+            u.square_feet or 0 for u in proposal.use if (u.ancillary, u.building_square_feet, u.status) == alike
+        )
         if shops > (most := min(rules.ancillary_square_feet, use.building_square_feet * rules.ancillary_percent / 100)):
             raise refusal(
                 (*key, "ancillary"),

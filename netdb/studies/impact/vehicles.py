@@ -59,7 +59,9 @@ def _by_standard(found: Conditions, area: PolicyArea, rules: VehicleRules) -> Fi
     if worst > rules.network_delay and not found.simulated:
         slow = f"Delay is over {rules.network_delay:g} s"
         if (found.travel_time_index or 0) > rules.network_travel_time_index:
-            return Finding(Verdict.NEEDS_SIMULATION, f"{slow}, and the travel time index is {found.travel_time_index:g}.")
+            return Finding(
+                Verdict.NEEDS_SIMULATION, f"{slow}, and the travel time index is {found.travel_time_index:g}."
+            )
         if found.signal_feet is not None and found.signal_feet <= rules.network_signal_feet:
             return Finding(Verdict.NEEDS_SIMULATION, f"{slow}, and a signal is {found.signal_feet:,.0f} feet away.")
     limit = max(area.delay, delays.background or 0)
@@ -68,7 +70,9 @@ def _by_standard(found: Conditions, area: PolicyArea, rules: VehicleRules) -> Fi
     words = f"{'The simulated' if found.simulated else 'The'} delay of {round(last, 2):g} s"
     words += " with mitigation" * (delays.mitigated is not None)
     if last <= limit:
-        return Finding(Verdict.ADEQUATE if delays.total <= limit else Verdict.MITIGATED, f"{words} is within {against}.")
+        return Finding(
+            Verdict.ADEQUATE if delays.total <= limit else Verdict.MITIGATED, f"{words} is within {against}."
+        )
     if delays.background is None:
         return Finding(Verdict.INADEQUATE, f"{words} is over {against}, and no background delay is given.")
     return Finding(Verdict.INADEQUATE, f"{words} is over {against}.")

@@ -1,0 +1,140 @@
+"""The report's tables of intersections: the summary, and each one's volumes and worksheet."""
+
+from collections.abc import Iterator
+
+from netdb.documents.model import Block, Cell, Column, Picture, Table
+from netdb.studies.impact.compass import HEADINGS, TURN_NAMES, TURNS
+from netdb.studies.impact.critical_lanes import Worksheet
+from netdb.studies.impact.development import PEAKS
+from netdb.studies.impact.diagrams import turning_diagram
+from netdb.studies.impact.guidelines import level
+from netdb.studies.impact.intersections import STAGES, IntersectionResult
+from netdb.studies.impact.study import ImpactStudy
+
+CONTROLS = {"signal": "a signal", "stop": "stop or yield signs", "roundabout": "a roundabout"}
+
+
+def title_of(result: IntersectionResult) -> str:
+    return f"{result.at.number}. {result.at.name}"
+
+
+def summary_parts(study: ImpactStudy) -> Iterator[Block]:
+    tables, results = study.scope.development.tables, study.intersections
+    hours = [(result, peak, result.peaks[peak]) for result in results for peak in PEAKS]
+    shown = [name for name in STAGES if name != "mitigated" or any(name in hour.worksheets for *_, hour in hours)]
+    headings = {name: "Total future" if name == "total" else name.capitalize() for name in STAGES}
+    yield Table(
+        "Critical lane volumes (CLV)",
+        [
+            *(Column("Intersection"), Column("Peak")),
+            *(Column(name, 0) for name in (*(headings[name] for name in shown), "Standard")),
+            *(Column("Level"), Column("Finding")),
+        ],
+        [
+            [title_of(result), peak.upper(), *map(hour.clv, shown), result.area.clv, grade, str(hour.finding.verdict)]
+            for result, peak, hour in hours
+            for total in [hour.clv("total")]
+            for grade in [
+                None if total is None else level(total, tables.clv_levels) + ", over" * (total > result.area.clv)
+            ]
+        ],
+        sheet="CLV",
+        note="The standard is the CLV that matches the policy area's delay standard. The level of service is that of "
+        f"the total future CLV. In {' and '.join(tables.vehicles.always_delay) or 'no'} policy areas delay always "
+        f"decides. In the others it decides where the CLV is over {tables.vehicles.screening_clv:,.0f}.",
+    )
+    if timed := [(result, peak, hour, hour.delays) for result, peak, hour in hours if hour.delays]:
+        yield Table(
+            "Average delay, in seconds a vehicle",
+            [
+                *(Column("Intersection"), Column("Peak")),
+                *(Column(name, 1) for name in headings.values()),
+                *(Column("Standard", 0), Column("Level"), Column("Finding")),
+            ],
+            [
+                [
+                    *(title_of(result), peak.upper(), *(getattr(delays, name) for name in STAGES), result.area.delay),
+                    *(level(delays.total, tables.delay_levels), str(hour.finding.verdict)),
+                ]
+                for result, peak, hour, delays in timed
+            ],
+            sheet="Delay",
+            note="The applicant supplies the delays. The limit is the standard or the background delay, if that is more.",
+        )
+
+
+def detail_parts(study: ImpactStudy, result: IntersectionResult) -> Iterator[Block]:
+    counted = result.count.approaches if result.count else {}
+    legs = study.scope.streets.approaches(result.at.node)
+    order = sorted({*legs, *counted}, key=lambda heading: (HEADINGS.index(heading) % 4, HEADINGS.index(heading)))
+    streets = {h: (counted[h].street if h in counted else "") or (legs[h].street if h in legs else "") for h in order}
+    yield Picture(title_of(result), turning_diagram(result, streets))
+    ring = "added to the rings" if result.at.ring is None else f"ring {result.at.ring}"
+    words = f"Node {result.at.node}, {ring}, in {result.area.name} ({result.area.colour})"
+    words += f", with {CONTROLS[result.control]}." if result.count else "."
+    if result.count and result.count.dates:
+        words += f" Counted on {' and '.join(map(str, result.count.dates))}."
+    for peak, hour in result.peaks.items():
+        words += f" {peak.upper()}: {hour.finding.verdict}. {hour.finding.reason}"
+    yield words
+
+    rows: list[list[Cell]] = []
+    for heading in order:
+        stages = [str(lanes) for lanes in counted[heading].lanes.values()] if heading in counted else [""]
+        lanes = stages[0] + "".join(
+            f", {word} {later}"
+            for word, earlier, later in zip(("future", "mitigated"), stages, stages[1:], strict=False)
+            if later != earlier
+        )
+        for turn in TURNS:
+            cells = [
+                None if volumes is None else volumes.get((heading, turn), 0)
+                for hour in result.peaks.values()
+                for volumes in (hour.volumes.get("existing"), hour.developments, hour.site, hour.volumes.get("total"))
+            ]
+            if any(cells):
+                rows.append([f"{heading} {TURN_NAMES[turn] if turn != 'U' else 'U-turn'}", lanes, *cells])
+                lanes = ""
+    names = [f"{peak.upper()} {part}" for peak in PEAKS for part in ("count", "others", "site", "total")]
+    yield Table(
+        f"Vehicles at intersection {result.at.number}",
+        [Column("Movement"), Column("Lanes"), *(Column(name, 0) for name in names)],
+        rows,
+        sheet=f"{result.at.number} vehicles",
+    )
+    if result.count:
+        sheets = {peak.upper(): hour.worksheets["total"] for peak, hour in result.peaks.items()}
+        yield worksheet_table(f"Total future CLV at intersection {result.at.number}", sheets, f"{result.at.number} CLV")
+        if result.count.is_improved:
+            sheets = {peak.upper(): hour.worksheets["mitigated"] for peak, hour in result.peaks.items()}
+            yield worksheet_table(
+                f"CLV with mitigation at intersection {result.at.number}", sheets, f"{result.at.number} mitigated"
+            )
+
+
+def worksheet_table(title: str, sheets: dict[str, Worksheet], tab: str = "") -> Table:
+    rows: list[list[Cell]] = []
+    for peak, sheet in sheets.items():
+        rows += [
+            [
+                *(f"{peak} {g.approach} {g.turns}", g.phase, g.volume, g.factor, g.overlap or None, g.per_lane),
+                *(g.opposing, g.total, g.total if g.critical else None),
+            ]
+            for g in sheet.groups
+        ]
+        rows.append([f"{peak} CLV", *[None] * 7, sheet.clv])
+    circling = any(group.phase == "circle" for sheet in sheets.values() for group in sheet.groups)
+    return Table(
+        title,
+        [
+            *(Column("Lane group"), Column("Phase"), Column("Vehicles", 0), Column("Lane use", 2)),
+            *(
+                Column("Less overlap", 0),
+                Column("A lane", 0),
+                Column("Circulating" if circling else "Opposing lefts", 0),
+            ),
+            *(Column("Sum", 0), Column("Critical", 0)),
+        ],
+        rows,
+        sheet=tab,
+    )
