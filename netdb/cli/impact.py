@@ -227,4 +227,4 @@ def _summary(done: "netdb.ImpactStudy", files: list[Path]) -> Summary:
         "files": list(map(str, files)),
     }
     words = _text([*(summary_parts(done) if rows else ()), *finding_parts(done)])
-    return Summary(words + f"\n\nSee {', '.join(values['files'])}." * bool(files), values, rows)
+    return Summary(words + f"\n\nSee {', '.join(map(str, files))}." * bool(files), values, rows)

@@ -17,6 +17,8 @@ from netdb.studies.impact.scoping import ImpactScope
 from netdb.studies.impact.streets import Leg
 from netdb.studies.impact.trips import SiteTrips, UseTrips
 
+MOST_LOST = 0.05
+
 
 @dataclass
 class Traffic:
@@ -35,6 +37,7 @@ class Assigner:
         self.streets, self.source, self.counts, self.notes = scope.streets, scope.development.source, counts, notes
         self.studied = {crossing.node for crossing in scope.intersections}
         streets, given = scope.streets, scope.development.given.distribution
+        self.by_routes = bool(given.route)
         for place, route in enumerate(given.route):
             for node in self.studied & {route.node, route.inbound_node}:
                 raise self.source.refusal(
@@ -98,7 +101,7 @@ class Assigner:
         lost = sorted(node for node in weights if node not in tree.ends)
         share = sum(weights.pop(node) for node in lost) / sum(ends.values())
         words = f"{trips.proposal.name} has no path {'to' if tree.outbound else 'from'} node {some(lost)}"
-        if share > 0.05 or not set(lost) <= self.streets.centroids:
+        if share > (0 if self.by_routes else MOST_LOST):
             raise self.source.refusal(
                 (*trips.key, "access"),
                 f"{words}, which {share:.0%} of its trips need.",

@@ -73,7 +73,8 @@ def lines_nearby(db: Database, scope: ImpactScope) -> Rows:
             stops[row["n"]] = max(0, nearest(feet))
     return db.rows(
         """SELECT DISTINCT ON (l.name, l.period) l.name, l.period, (l.vals -> 'headway')::float8 AS headway, s.n, s.feet
-        FROM core.lines(%s::integer, %s) l JOIN unnest(%s::integer[], %s::integer[]) AS s (n, feet) ON s.n = ANY (l.nodes)
+        FROM core.lines(%s::integer, %s) l
+        JOIN unnest(%s::integer[], %s::integer[]) AS s (n, feet) ON s.n = ANY (l.nodes)
         WHERE l.period = ANY (%s) AND (l.vals -> 'headway')::numeric IS DISTINCT FROM 0
             AND coalesce((l.vals -> 'mode')::integer <> ALL (%s::integer[]), true)
         ORDER BY l.name, l.period, s.feet, s.n""",

@@ -1,4 +1,4 @@
-"""Names an intersection's approaches and turns. An approach goes by its direction of travel: NB comes from the south."""
+"""Names approaches and turns. An approach goes by its direction of travel: NB comes from the south."""
 
 import math
 from collections.abc import Collection, Sequence

@@ -1,4 +1,4 @@
-"""Days on which the guidelines do not accept a count. School, state and county calendars and the weather are not known."""
+"""Days on which a count is not accepted. School, state and county calendars and the weather are not known."""
 
 import calendar
 from datetime import date, timedelta

@@ -23,10 +23,10 @@ Volumes = dict[Movement, int]
 
 LANES: dict[Stage, str] = {"existing": "lanes", "future": "future_lanes", "mitigated": "mitigated_lanes"}
 VOLUMES = {(peak, turn): f"{peak}_{TURN_NAMES[turn]}" for peak in PEAKS for turn in TURNS}
-NUMBERS = ("node", *VOLUMES.values(), "left_overflow", "right_overflow")
+NUMBERS = ("node", "from_node", *VOLUMES.values(), "left_overflow", "right_overflow")
 COLUMNS = (
     *("name", "approach", "street", *LANES.values(), "control", "phase", "no_turn_on_red", "date"),
-    *(*NUMBERS, "ring", "from_node", "notes"),
+    *(*NUMBERS, "ring", "notes"),
 )
 _SPELLINGS = {
     word: heading
@@ -48,6 +48,7 @@ class Approach:
     no_turn_on_red: bool = False
     left_overflow: float = 0
     right_overflow: float = 0
+    from_node: int | None = None
 
 
 @dataclass(frozen=True)
@@ -114,7 +115,7 @@ def counts_of(development: Development, notes: list[str]) -> list[Count]:
         for place, cells in enumerate(entry.approach):
             key = ("intersection", number, "approach", place)
             for name in sorted(set(cells) - (set(COLUMNS) - {"node"})):
-                fix = f"{closest(name, COLUMNS)}docs/impact.md lists the keys."
+                fix = f"{closest(name, COLUMNS)}docs/impact-files.md lists the keys."
                 raise source.refusal((*key, name), f'"{name}" is not a key of an approach.', fix)
             texts = {name: str(value) for name, value in cells.items()}
             rows.append(_Row(source.place(*key), {"node": str(entry.node), "name": entry.name or "", **texts}))
@@ -204,7 +205,9 @@ def _approach(row: _Row) -> Approach:
     if (no_turn := _FLAGS.get(row["no_turn_on_red"].casefold())) is None:
         raise row.refusal("no_turn_on_red", "yes or no")
     left, right = (row.number(f"{side}_overflow", 100, "a percent, from 0 to 100") or 0 for side in ("left", "right"))
-    return Approach(heading, row.place, row["street"], lanes, row["phase"].casefold(), no_turn, left, right)
+    far = row.number("from_node", 2**31, "the number of the next node up that leg", whole=True)
+    phase, from_node = row["phase"].casefold(), None if far is None else int(far)
+    return Approach(heading, row.place, row["street"], lanes, phase, no_turn, left, right, from_node)
 
 
 def _date(row: _Row) -> datetime.date:

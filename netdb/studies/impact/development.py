@@ -1,4 +1,4 @@
-"""The development file. docs/impact.md describes each key."""
+"""The development file. docs/impact-files.md describes each key."""
 
 import datetime
 from dataclasses import dataclass

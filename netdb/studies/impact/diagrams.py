@@ -11,7 +11,7 @@ from netdb.studies.impact.development import PEAKS
 from netdb.studies.impact.intersections import IntersectionResult, PeakHour
 from netdb.studies.impact.lanes import FREE_RIGHT, Lanes
 
-WIDTH, HEIGHT, LANE, LEG, ROW = 470, 400, 11, 92, 16
+WIDTH, HEIGHT, LANE, LEG, ROW = 470, 410, 16, 98, 16
 INK, SOFT, ROAD, SITE = "#1c2530", "#55616e", "#dfe4e9", "#b34700"
 # Each as seen by a driver who is heading up the page.
 ARROWS = {
@@ -22,9 +22,9 @@ ARROWS = {
 }
 # In a lane they share a stem.
 MARKINGS = {
-    "T": "M0 9V-8M-2.2-5L0-8L2.2-5",
-    "L": "M0 9V3Q0 0-4.5-1M-2.2-3L-4.5-1L-3 1.8",
-    "R": "M0 9V3Q0 0 4.5-1M2.2-3L4.5-1L3 1.8",
+    "T": "M0 13V-13M-3-9L0-13L3-9",
+    "L": "M0 13V5Q0 0-7-1M-3.5-4L-7-1L-4.5 2.8",
+    "R": "M0 13V5Q0 0 7-1M3.5-4L7-1L4.5 2.8",
 }
 
 
@@ -55,12 +55,12 @@ def turning_diagram(result: IntersectionResult, streets: dict[str, str]) -> byte
 def _crossing(result: IntersectionResult, hour: PeakHour, streets: dict[str, str]) -> Iterator[str]:
     counted = result.count.approaches if result.count else {}
     lanes = {name: counted[name].lanes["future"] if name in counted else Lanes(()) for name in streets}
-    widest = min(5, max(2, *(len(each.each) for each in lanes.values()))) * LANE
+    widest = min(4, max(2, *(len(each.each) for each in lanes.values()))) * LANE
     for heading in streets:
         angle = 45 * HEADINGS.index(heading)
         width = max(1, len(lanes[heading].each)) * min(LANE, widest / max(1, len(lanes[heading].each)))
         yield (
-            f'<rect transform="rotate({angle})" x="{-LANE - 3}" y="{-LANE}" width="{width + LANE + 5:.0f}" '
+            f'<rect transform="rotate({angle})" x="{-width - 3:.0f}" y="{-LANE}" width="{2 * width + 6:.0f}" '
             f'height="{LEG + LANE}" fill="{ROAD}"/>'
         )
     if result.control == "roundabout":
@@ -84,7 +84,7 @@ def _volumes(hour: PeakHour, heading: str, street: str, lanes: Lanes, outward: c
         for turn in TURNS
         if total.get((heading, turn)) or hour.site.get((heading, turn)) or (turn != "U" and lanes.allows(turn))
     ]
-    middle = complex(outward.real * 162, outward.imag * 142)
+    middle = complex(outward.real * 165, outward.imag * 148)
     top = middle - complex(0, ROW * len(turns) / 2 - 4)
     name = f"{heading} {street if len(street) <= 17 else street[:16] + '…'}"
     yield _text(top, name, 'text-anchor="middle" font-size="12"', SOFT)

@@ -12,6 +12,7 @@ from netdb.assignment.network import Network
 from netdb.database import Database, Row
 from netdb.errors import NetdbError, some
 from netdb.readers.matrices import Demand
+from netdb.readers.table import shown
 from netdb.readers.tables import read_table
 from netdb.studies.impact.development import Development
 from netdb.studies.impact.driveways import Site
@@ -50,7 +51,9 @@ class Distributor:
             leaving, arriving = arriving, leaving
         # As in Appendix 2, homes follow the morning's trips from the place, and offices those to it.
         weights = {"residential": leaving, "office": arriving}.get(use.pattern, leaving + arriving)
-        if not (ends := {(other, other): weight for other, weight in weights.items() if other != zone and weight > 0}):
+        if not (
+            ends := {(other, other): float(weight) for other, weight in weights.items() if other != zone and weight > 0}
+        ):
             raise self.development.source.refusal(
                 (*trips.key, "zone"),
                 f"zone {zone} has no trips with other zones for {use.use.name} to follow.",
@@ -111,7 +114,7 @@ class Distributor:
             node, district, weight = (float(cell or "nan") for cell in cells)
             if node not in self.streets.legs:
                 raise NetdbError(
-                    f"{table.place(index)}: {self.streets.name} has no node {cells[0] or 'of no number'} on an open link.",
+                    f"{table.place(index)}: {self.streets.name} has no open node {shown(cells[0] or '')}.",
                     "Correct or delete the row.",
                 )
             if district not in range(1, count + 1) or not 0 <= weight < 1e15 or node in places[int(district)]:

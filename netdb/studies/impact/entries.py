@@ -59,7 +59,7 @@ def read_entries(path: Path, model: type[Model]) -> tuple[Model, Source]:
             f"{source.place(*key)}: {visible(_cause(key, fault['type'], fault['msg']))}."
             for key, fault in reversed(faults.items())
         ]
-        raise NetdbError("\n".join(lines[:10]), "Correct the file. docs/impact.md lists the keys.") from None
+        raise NetdbError("\n".join(lines[:10]), "Correct the file. docs/impact-files.md lists the keys.") from None
 
 
 def closest(word: str, known: Sequence[str]) -> str:
@@ -113,11 +113,10 @@ def _names(statement: Any) -> list[str]:
 def _key_in(document: Any, location: Key, kind: str) -> Key:
     """Pydantic adds the names of a union's members, which are no keys of the file."""
     for depth, part in enumerate(location):
-        if not (isinstance(document, dict) and part in document) and not (
-            isinstance(document, list) and isinstance(part, int)
-        ):
+        try:
+            document = document[part]
+        except (LookupError, TypeError):
             return location[: depth + (kind == "missing")]
-        document = document[part]
     return location
 
 

@@ -19,6 +19,7 @@ from netdb.studies.impact.verdicts import Finding, Verdict, worst
 
 STAGES: dict[str, Stage] = {"existing": "existing", "background": "future", "total": "future", "mitigated": "mitigated"}
 """The lanes of each condition."""
+UNCOUNTED = Finding(Verdict.NEEDS_DATA, "It has no counts.")
 
 
 @dataclass(frozen=True)
@@ -29,8 +30,8 @@ class PeakHour:
     site: Volumes
     volumes: dict[str, Volumes]
     worksheets: dict[str, Worksheet]
-    delays: Delays | None
-    finding: Finding
+    delays: Delays | None = None
+    finding: Finding = UNCOUNTED
 
     def clv(self, condition: str) -> int | None:
         return self.worksheets[condition].clv if condition in self.worksheets else None
@@ -43,6 +44,12 @@ class IntersectionResult:
     control: Control
     count: Count | None
     peaks: dict[Peak, PeakHour]
+
+    @property
+    def findings(self) -> dict[str, Finding]:
+        """Under "AM" and "PM", or under "AM and PM" if they are the same."""
+        am, pm = (self.peaks[peak].finding for peak in PEAKS)
+        return {"AM and PM": am} if am == pm else {"AM": am, "PM": pm}
 
     @property
     def verdict(self) -> Verdict:
@@ -58,6 +65,13 @@ def study_counts(scope: ImpactScope, notes: list[str]) -> dict[int, Count]:
         if count.node not in studied:
             notes.append(f"{count.place}: node {count.node} is not in the study, so its counts are not used.")
             continue
+        names = {each.from_node: heading for heading, each in count.approaches.items() if each.from_node is not None}
+        if not scope.streets.rename(count.node, names):
+            legs = [f"{heading} from {leg.node}" for heading, leg in scope.streets.approaches(count.node).items()]
+            raise NetdbError(
+                f"{count.place}: the approaches and from_nodes of node {count.node} do not fit {scope.streets.name}.",
+                f"It has {some(legs)}. To name them otherwise, give every leg's from_node, and keep their order.",
+            )
         for heading, leg in scope.streets.approaches(count.node).items():
             if leg.inbound and heading not in count.approaches:
                 raise NetdbError(
@@ -65,9 +79,7 @@ def study_counts(scope: ImpactScope, notes: list[str]) -> dict[int, Count]:
                     f"Add a row for it. {scope.streets.name} has {some(list(scope.streets.approaches(count.node)))}.",
                 )
         if more := sorted(set(count.approaches) - set(scope.streets.approaches(count.node))):
-            notes.append(
-                f"{count.place}: the network has no {some(more)} leg at node {count.node}, so no new trips use it."
-            )
+            notes.append(f"{count.place}: the network has no {some(more)} leg at node {count.node}.")
         for day in count.dates:
             if faults := objections(day, given.submitted):
                 notes.append(f"{count.place}: the count of node {count.node}, on {day}, {' and '.join(faults)}.")
@@ -93,37 +105,51 @@ def analyse(
     control = controls.get(node) or "signal"
     unsignalized = {n for n, kind in controls.items() if kind not in (None, "signal")}
     signal_feet = feet_to_next_signal(development, scope.streets, node, unsignalized | {*development.given.scope.minor})
-    peaks = {}
-    for peak in PEAKS:
-        own = site[peak].turns[node]
-        added, background = _rounded([own]), _rounded([traffic[peak].turns[node] for traffic in others])
+    peaks = {peak: _traffic(scope, node, count, control, peak, site, others) for peak in PEAKS}
+    most_added = max((hour.clv("total") or 0) - (hour.clv("background") or 0) for hour in peaks.values())
+    for peak, hour in peaks.items():
         if count is None:
-            peaks[peak] = PeakHour(background, added, {}, {}, None, Finding(Verdict.NEEDS_DATA, "It has no counts."))
             continue
-        volumes = {"existing": count.volumes[peak], "background": _plus(count.volumes[peak], background)}
-        volumes["total"] = _plus(volumes["background"], added)
-        credit = scope.trips.credits.by_peak[peak]
-        left = 1 - credit / scope.trips.site.added(peak) if credit else 1
-        volumes["mitigated"] = _plus(volumes["background"], _rounded([own], left))
-        sheets = {
-            condition: critical_lane_volume(count, volumes[condition], stage, control, tables.lane_use)
-            for condition, stage in STAGES.items()
-            if condition != "mitigated" or credit or count.is_improved
-        }
-        delays, simulated = _delays(scope, count, control, peak, volumes)
+        delays, simulated = _delays(scope, count, control, peak, hour.volumes)
         found = Conditions(
-            background=sheets["background"].clv,
-            total=sheets["total"].clv,
-            mitigated=sheets["mitigated"].clv if "mitigated" in sheets else None,
+            total=hour.worksheets["total"].clv,
+            mitigated=hour.clv("mitigated"),
+            most_added=most_added,
             delays=delays,
             simulated=simulated,
             travel_time_index=facts.travel_time_index,
             signal_feet=signal_feet,
             mitigates_elsewhere=_mitigates_elsewhere(scope, counts, node),
         )
-        peaks[peak] = PeakHour(background, added, volumes, sheets, delays, judge_vehicles(found, area, tables.vehicles))
+        peaks[peak] = replace(hour, delays=delays, finding=judge_vehicles(found, area, tables.vehicles))
     named = replace(crossing, name=facts.name or (count.name if count else "") or crossing.name)
     return IntersectionResult(named, area, control, count, peaks)
+
+
+def _traffic(
+    scope: ImpactScope,
+    node: int,
+    count: Count | None,
+    control: Control,
+    peak: Peak,
+    site: dict[Peak, Traffic],
+    others: Sequence[dict[Peak, Traffic]],
+) -> PeakHour:
+    own = site[peak].turns[node]
+    added, background = _rounded([own]), _rounded([traffic[peak].turns[node] for traffic in others])
+    if count is None:
+        return PeakHour(background, added, {}, {})
+    volumes = {"existing": count.volumes[peak], "background": _plus(count.volumes[peak], background)}
+    volumes["total"] = _plus(volumes["background"], added)
+    credit = scope.trips.credits.by_peak[peak]
+    left = 1 - credit / scope.trips.site.added(peak) if credit else 1
+    volumes["mitigated"] = _plus(volumes["background"], _rounded([own], left))
+    sheets = {
+        condition: critical_lane_volume(count, volumes[condition], stage, control, scope.development.tables.lane_use)
+        for condition, stage in STAGES.items()
+        if condition != "mitigated" or credit or count.is_improved
+    }
+    return PeakHour(background, added, volumes, sheets)
 
 
 def _delays(

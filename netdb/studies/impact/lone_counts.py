@@ -45,7 +45,7 @@ def critical_lane_volumes(
             sheet = critical_lane_volume(
                 count, count.volumes[peak], "existing", count.control or "signal", county.lane_use
             )
-            finding = area and judge_vehicles(Conditions(None, sheet.clv), area, county.vehicles)
+            finding = judge_vehicles(Conditions(sheet.clv), area, county.vehicles) if area else None
             grade = level(sheet.clv, county.clv_levels)
             found.append(CountedPeak(count.node, count.name, peak, sheet, grade, area.clv if area else None, finding))
     if not found:

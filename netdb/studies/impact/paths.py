@@ -79,7 +79,7 @@ class Tree:
         usable = usable[np.argsort(cost[usable], kind="stable")]
         arcs = usable[np.unique(tails[usable] * len(nodes) + heads[usable], return_index=True)[1]]
         graph = csr_array((cost[arcs], (tails[arcs], heads[arcs])), shape=(len(nodes), len(nodes)))
-        least, before = dijkstra(graph, indices=int(numbered[0]), return_predecessors=True)
+        least, before = (row[0] for row in dijkstra(graph, indices=numbered[:1], return_predecessors=True))
 
         on_tree = arcs[before[heads[arcs]] == tails[arcs]]
         link_of = np.r_[np.arange(len(tail)), first]

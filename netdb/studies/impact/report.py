@@ -76,15 +76,10 @@ def finding_parts(study: ImpactStudy) -> Iterator[Block]:
     )
     if study.scope.trips.needs_study and (
         rows := [
-            [
-                title_of(result),
-                " and ".join(peak.upper() for peak in PEAKS if result.peaks[peak].finding == f),
-                str(f.verdict),
-                f.reason,
-            ]
+            [title_of(result), peaks, str(finding.verdict), finding.reason]
             for result in study.intersections
-            for f in dict.fromkeys(hour.finding for hour in result.peaks.values())
-            if f.verdict is not Verdict.ADEQUATE
+            for peaks, finding in result.findings.items()
+            if finding.verdict is not Verdict.ADEQUATE
         ]
     ):
         yield Table(
@@ -125,6 +120,7 @@ def _area_parts(db: Database, study: ImpactStudy) -> Iterator[Block]:
             [title_of(r), r.at.node, r.at.ring or "added", r.area.name, round(r.at.feet, -1), r.area.clv, r.area.delay]
             for r in study.intersections
         ],
+        note="An intersection is taken to lie in the site's policy area unless the applicant names another.",
     )
 
 
@@ -173,7 +169,8 @@ def _distribution_parts(db: Database, study: ImpactStudy) -> Iterator[Block]:
 def _intersection_parts(study: ImpactStudy) -> Iterator[Block]:
     if study.intersections:
         yield (
-            "An approach is named for its direction of travel: NB is northbound. Lanes are listed from left to right, by "
+            "An approach is named for its direction of travel: NB is northbound. Lanes are listed from left to right, "
+            "by "
             'the turns that each serves: L left, T through, R right, and F a free right, drawn in green. "Others" are '
             "the vehicles of the background developments."
         )

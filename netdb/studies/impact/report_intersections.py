@@ -1,6 +1,7 @@
 """The report's tables of intersections: the summary, and each one's volumes and worksheet."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from netdb.documents.model import Block, Cell, Column, Picture, Table
 from netdb.studies.impact.compass import HEADINGS, TURN_NAMES, TURNS
@@ -59,7 +60,8 @@ def summary_parts(study: ImpactStudy) -> Iterator[Block]:
                 for result, peak, hour, delays in timed
             ],
             sheet="Delay",
-            note="The applicant supplies the delays. The limit is the standard or the background delay, if that is more.",
+            note="The applicant supplies the delays. The limit is the standard, or the background delay "
+            "if that is more.",
         )
 
 
@@ -74,13 +76,17 @@ def detail_parts(study: ImpactStudy, result: IntersectionResult) -> Iterator[Blo
     words += f", with {CONTROLS[result.control]}." if result.count else "."
     if result.count and result.count.dates:
         words += f" Counted on {' and '.join(map(str, result.count.dates))}."
-    for peak, hour in result.peaks.items():
-        words += f" {peak.upper()}: {hour.finding.verdict}. {hour.finding.reason}"
+    for peaks, finding in result.findings.items():
+        words += f" {peaks}: {finding.verdict}. {finding.reason}"
     yield words
 
     rows: list[list[Cell]] = []
     for heading in order:
-        stages = [str(lanes) for lanes in counted[heading].lanes.values()] if heading in counted else [""]
+        stages = (
+            [str(lanes).replace(" ", "\u00a0|\u00a0") for lanes in counted[heading].lanes.values()]
+            if heading in counted
+            else [""]
+        )
         lanes = stages[0] + "".join(
             f", {word} {later}"
             for word, earlier, later in zip(("future", "mitigated"), stages, stages[1:], strict=False)
@@ -105,6 +111,10 @@ def detail_parts(study: ImpactStudy, result: IntersectionResult) -> Iterator[Blo
     if result.count:
         sheets = {peak.upper(): hour.worksheets["total"] for peak, hour in result.peaks.items()}
         yield worksheet_table(f"Total future CLV at intersection {result.at.number}", sheets, f"{result.at.number} CLV")
+        for condition in ("existing", "background"):
+            sheets = {peak.upper(): hour.worksheets[condition] for peak, hour in result.peaks.items()}
+            title = f"{condition.capitalize()} CLV at intersection {result.at.number}"
+            yield replace(worksheet_table(title, sheets, f"{result.at.number} {condition}"), folded=True)
         if result.count.is_improved:
             sheets = {peak.upper(): hour.worksheets["mitigated"] for peak, hour in result.peaks.items()}
             yield worksheet_table(

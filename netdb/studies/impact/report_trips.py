@@ -14,7 +14,7 @@ REQUIRED = {True: "yes", False: "no", None: "unknown"}
 
 def size_of(use: Use) -> str:
     sizes = ((use.dwellings, "dwellings"), (use.square_feet, "sq ft"), (use.units, "units"))
-    return ", ".join(f"{size:,.10g} {unit}" for size, unit in sizes if size)
+    return ", ".join(f"{size:,.10g} {unit}".replace(" ", "\u00a0") for size, unit in sizes if size)
 
 
 def trip_parts(trips: ImpactTrips) -> Iterator[Block]:
@@ -23,8 +23,8 @@ def trip_parts(trips: ImpactTrips) -> Iterator[Block]:
         "Uses",
         [
             *map(Column, ("Use", "Status", "Kind", "Size")),
-            Column("Factor %", 0),
-            Column("Drivers %", 1),
+            Column("Factor\u00a0%", 0),
+            Column("Drivers\u00a0%", 1),
             Column("Adjustments"),
         ],
         [
@@ -51,7 +51,8 @@ def trip_parts(trips: ImpactTrips) -> Iterator[Block]:
             rows,
             total=_row("New", site.new(peak)),
             note="Vehicle trips are the given trips times the factor, and include the pass-by trips. Person trips are "
-            "vehicle trips over the drivers' share. Each figure is rounded by itself." * (peak == PEAKS[-1]),
+            "vehicle trips over the drivers' share, before any shift between modes. Each figure "
+            "is rounded by itself." * (peak == PEAKS[-1]),
         )
     yield Table(
         "Tests that the trips call for",

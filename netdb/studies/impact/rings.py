@@ -22,10 +22,11 @@ class StudyIntersection:
     """From the site's middle, in a straight line."""
 
 
-def rings_around(streets: Streets, site: Site, last: int, minor: set[int]) -> dict[int, int]:
+def rings_around(streets: Streets, site: Site, last: int, minor: set[int]) -> tuple[dict[int, int], set[int]]:
     """An intersection's ring is one more than the fewest others that lie between it and a driveway.
 
-    The search follows streets either way, and enters no freeway, ramp or connector.
+    The search follows streets either way, and enters no freeway, ramp or connector. It also gives the nodes that it
+    passed, which are the study area.
     """
     passed = {driveway.a: 0 for driveway in site.driveways if driveway.b is None}
     at_driveways = set(passed)
@@ -42,7 +43,7 @@ def rings_around(streets: Streets, site: Site, last: int, minor: set[int]) -> di
             waiting += [(near, before + 1) for near in _along_streets(streets, node)]
         else:
             waiting.extendleft((near, before) for near in _along_streets(streets, node))
-    return found
+    return found, set(passed)
 
 
 def study_intersections(
@@ -59,11 +60,17 @@ def study_intersections(
                     "Check the number and the year.",
                 )
     notes += [
-        f"The access, node {node}, is itself an intersection, and is not analysed. To study it, put the access on a link."
+        f"The access, node {node}, is itself an intersection, and is not analysed. "
+        "To study it, put the access on a link."
         for node in at_driveways
         if streets.is_intersection(node)
     ]
-    rings = rings_around(streets, site, last, set(scope.minor))
+    rings, inside = rings_around(streets, site, last, set(scope.minor))
+    notes += [
+        f"Route {route.name} ends at node {route.node}, inside the rings. No intersection beyond it gets its trips."
+        for route in development.given.distribution.route
+        if route.node in inside
+    ]
     for nodes, what in ((scope.omit, "Left out of the study"), (scope.minor, "Passed over as minor")):
         notes += [f"{what}: node {', '.join(map(str, nodes))}."] * bool(nodes)
 

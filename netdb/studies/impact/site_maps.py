@@ -98,7 +98,7 @@ def _sheet(db: Database, scope: ImpactScope, title: str, more: list[Floats]) -> 
     streets, site = scope.streets, scope.site
     places = [streets.place(crossing.node) for crossing in scope.intersections]
     subject = [point[None] for point in (site.place, *(each.place for each in site.driveways), *places, *more)]
-    view = View(Place(box=list(surroundings(db, subject, 0.16, (4000, 3000)))))
+    view = View(Place(box=list(surroundings(db, subject, 0.16, (4000, 3000)))), height=6)
     sheet = BaseMap(db, streets.year, streets.scenario, title, view).sheet
     sheet.subtitle = f"{scope.development.given.name}  ·  {sheet.subtitle}"
     sheet.layers += [

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from netdb.maps.base import CONNECTOR
 from netdb.maps.places import feet_per_unit, vertices
 from netdb.maps.shapes import Floats
 from netdb.maps.sheet import feet_in_units
-from netdb.studies.impact.compass import angle_between, bearing, name_legs
+from netdb.studies.impact.compass import HEADINGS, angle_between, bearing, name_legs
 from netdb.studies.impact.development import PEAKS, Peak, Scope
 
 SIGHT_FEET = 150
@@ -79,6 +79,19 @@ class Streets:
                 )
             self._approaches[node] = dict(zip(name_legs(list(map(self.bearing, legs))), legs, strict=True))
         return self._approaches[node]
+
+    def rename(self, node: int, names: dict[int, str]) -> bool:
+        """Takes the user's names for legs, by their far nodes, if they are netdb's own or name all in their order."""
+        legs = sorted(self.roads(node), key=self.bearing)
+        if all(names.get(leg.node, name) == name for name, leg in self.approaches(node).items()):
+            return True
+        if not all(leg.node in names for leg in legs):
+            return False
+        points = [HEADINGS.index(names[leg.node]) for leg in legs]
+        if sum(later < earlier for earlier, later in pairwise([*points, points[0]])) != 1:
+            return False
+        self._approaches[node] = {names[leg.node]: leg for leg in legs}
+        return True
 
     def is_intersection(self, node: int) -> bool:
         """Streams of traffic cross or merge there, and one is on an ordinary street."""

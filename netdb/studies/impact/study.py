@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from netdb.database import Database, Row
+from netdb.errors import some
 from netdb.studies.impact.assigning import Assigner, Traffic
 from netdb.studies.impact.bicycles import judge_bikeway
 from netdb.studies.impact.buses import BusLoad, bus_loads, lines_nearby
@@ -57,7 +58,8 @@ class ImpactStudy:
         if needs["pedestrian"].required:
             ada, walks = ada_finding(development), found["pedestrian"]
             found["pedestrian"] = Finding(worst([ada.verdict, walks.verdict]), f"{ada.reason} {walks.reason}".strip())
-        if self.buses and (lacking := set(PEAKS) - {load.bus.peak for load in self.buses}):
+        loaded = {load.bus.peak for load in self.buses if load.finding.verdict is not Verdict.EXEMPT}
+        if loaded and (lacking := set(PEAKS) - loaded):
             verdict = worst([found["transit"].verdict, Verdict.NEEDS_DATA])
             found["transit"] = Finding(verdict, f"{found['transit'].reason} No {lacking.pop().upper()} load is given.")
         for mode in found:
@@ -99,6 +101,11 @@ def _study(db: Database, scope: ImpactScope) -> ImpactStudy:
                 notes.append(f"{other.proposal.name} makes so few trips that it could be left out. It is counted.")
         others = [other.traffic for other in background]
         results = [analyse(scope, crossing, counts, traffic, others) for crossing in scope.intersections]
+    lines, loaded = lines_nearby(db, scope), {bus.route.casefold() for bus in given.bus}
+    if trips.requirements["transit"].required and (
+        unloaded := sorted({line["name"] for line in lines if line["name"].casefold() not in loaded})
+    ):
+        notes.append(f"These lines of the network stop near the site, and no load has their name: {some(unloaded)}.")
     if given.mandatory_referral:
         notes.append("This is a mandatory referral: the findings are advice, and no mitigation or payment is required.")
     return ImpactStudy(
@@ -110,7 +117,7 @@ def _study(db: Database, scope: ImpactScope) -> ImpactStudy:
         crossings(development, results, bool(trips.requirements["pedestrian"].required)),
         [(way, judge_bikeway(way, tables.bicycles)) for way in given.bikeway],
         bus_loads(development, trips.site),
-        lines_nearby(db, scope),
+        lines,
         list(dict.fromkeys(notes)),
     )
 
@@ -120,5 +127,5 @@ def _summed(verdicts: list[Verdict], what: str, if_none: str) -> Finding:
     if not verdicts:
         return Finding(Verdict.NEEDS_DATA if if_none else Verdict.ADEQUATE, if_none)
     tally = Counter(verdicts)
-    parts = ", ".join(f"{verdict} {tally[verdict]}" for verdict in reversed(Verdict) if tally[verdict])
+    parts = "; ".join(f"{verdict} ({tally[verdict]})" for verdict in reversed(Verdict) if tally[verdict])
     return Finding(worst([*verdicts, Verdict.ADEQUATE]), f"{what.capitalize()}: {parts}.")

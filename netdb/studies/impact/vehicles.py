@@ -1,4 +1,4 @@
-"""Judges an intersection: by its critical lane volume where that is enough, and else by the delay that the user gives."""
+"""Judges an intersection: by its critical lane volume where that is enough, and else by the user's delay."""
 
 from dataclasses import dataclass
 
@@ -11,9 +11,10 @@ from netdb.studies.impact.verdicts import Finding, Verdict
 class Conditions:
     """One intersection's peak hour. The first three are critical lane volumes."""
 
-    background: int | None
     total: int
     mitigated: int | None = None
+    most_added: int | None = None
+    """By the site, in either peak hour."""
     delays: Delays | None = None
     simulated: bool = False
     """The delays are those of a network that holds it."""
@@ -24,7 +25,7 @@ class Conditions:
 
 def judge_vehicles(found: Conditions, area: PolicyArea, rules: VehicleRules) -> Finding:
     finding = _by_standard(found, area, rules)
-    slight = found.background is not None and found.total - found.background < rules.least_clv
+    slight = found.most_added is not None and found.most_added < rules.least_clv
     if slight and not finding.verdict.passes:
         small = f"The site adds under {rules.least_clv:g} to the CLV"
         if found.mitigates_elsewhere:
