@@ -49,6 +49,14 @@ def test_table_4(clv, lanes, volume):
     assert clv({"NB": ("T " * lanes, 0, 1000, 0), "SB": ("none", "", "", "")}) == volume
 
 
+def test_counts_as_a_spreadsheet_saves_them(tmp_path):
+    (file := tmp_path / "counts.csv").write_text(
+        "Name,Approach,Lanes,AM Left,AM Thru,AM Right,PM Left,PM Thru,PM Right,Date\n"
+        'Elm,Northbound,T,,"1,200",,,900,,4/29/2025\nElm,S/B,none,,,,,,,"April 29, 2025"\n'
+    )
+    assert [hour.worksheet.clv for hour in netdb.critical_lane_volumes(file)] == [1200, 900]
+
+
 def test_turn_lanes(clv):
     cross = {"EB": QUIET, "WB": ("L T", 150, 0, 0)}
     right = cross | {"NB": ("T R", 0, 100, 400), "SB": ("L T", 30, 0, 0)}
@@ -92,6 +100,7 @@ def test_five_legs_go_by_their_phases(clv):
         (",300,", ",,", "counts.csv:3: am_through is empty."),
         (",300,", ",-3,", 'counts.csv:3: am_through is "-3".'),
         (",300,", ",3OO,", "counts.csv:3"),
+        (",300,", ",3.000,", 'counts.csv:3: am_through is "3.000".'),
         ("pm_right", "right", "no column pm_right"),
     ],
 )

@@ -229,6 +229,15 @@ def test_delays_counts_in_the_file_and_a_report_that_keeps_text_as_text(cli, gri
     assert {"NB <b>&", "530", "(30)"} <= set(texts)
 
 
+def test_an_exempt_site_gets_a_statement_and_no_input_is_written_over(grid, tmp_path):
+    small = [OFFICE | {"am_trips": 20, "pm_trips": 20}]
+    done = netdb.impact_study(grid, development(tmp_path, **SITE | {"use": small}, counts="counts.xlsx"))
+    netdb.write_impact_report(grid, done, tmp_path / "report.html")
+    assert "26 person trips in the peak hour, fewer than 50" in (tmp_path / "report.html").read_text()  # 20 / 76%
+    with pytest.raises(netdb.NetdbError, match="is an input"):
+        netdb.write_impact_report(grid, done, tmp_path / "counts.xlsx")
+
+
 @needs_data
 def test_rings_in_north_bethesda_are_those_of_a_walk_through_link_dbf(new_db, tmp_path):
     near = defaultdict(set)

@@ -45,7 +45,8 @@ class Assigner:
                     f"route {route.name} ends at node {node}, so its turn at that intersection is unknown.",
                     "Give a node beyond the study's last intersection.",
                 )
-        run = None if given.run is None else db.call_rows("core.stored_run", given.run)[0]
+        with self.source.naming("distribution", "run"):
+            run = None if given.run is None else db.call_rows("core.stored_run", given.run)[0]
         loaded: dict[Link, float] = {}
         if run:
             if run["parts"]:

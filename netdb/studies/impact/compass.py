@@ -1,7 +1,7 @@
 """Names approaches and turns. An approach goes by its direction of travel: NB comes from the south."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import combinations
 
 HEADINGS = ("NB", "NEB", "EB", "SEB", "SB", "SWB", "WB", "NWB")
@@ -15,6 +15,11 @@ Movement = tuple[str, str]
 def turned(heading: str, eighths: int) -> str:
     """Clockwise."""
     return HEADINGS[(HEADINGS.index(heading) + eighths) % 8]
+
+
+def in_order(headings: Iterable[str]) -> list[str]:
+    """Opposite approaches together: NB, SB, EB, WB."""
+    return sorted(headings, key=lambda heading: (HEADINGS.index(heading) % 4, HEADINGS.index(heading)))
 
 
 def opposite(heading: str) -> str:

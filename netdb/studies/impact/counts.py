@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Literal, cast, get_args
 
 from netdb.errors import NetdbError, some
-from netdb.readers.numbers import lenient
+from netdb.readers.numbers import lenient, reads_both_ways
 from netdb.readers.table import shown
 from netdb.readers.tables import read_table
 from netdb.studies.impact.compass import HEADINGS, TURN_NAMES, TURNS, Movement, exit_leg
@@ -88,7 +88,8 @@ class _Row:
         if not self[column]:
             return None
         text = lenient(self[column], ".")
-        if text is None or not 0 <= float(text) <= most or (whole and float(text) % 1):
+        # 1.000 vehicles may be one, or a thousand.
+        if text is None or not 0 <= float(text) <= most or (whole and (float(text) % 1 or reads_both_ways(text))):
             raise self.refusal(column, wanted)
         return float(text)
 
@@ -124,7 +125,7 @@ def counts_of(development: Development, notes: list[str]) -> list[Count]:
 
 def _table_rows(path: Path, notes: list[str]) -> Iterator[_Row]:
     spaced = [[name, name.replace("_", " ")] for name in NUMBERS]
-    table = read_table(path, expect=COLUMNS, numeric=[spelling for both in spaced for spelling in both])
+    table = read_table(path, expect=COLUMNS, numeric=[spelling for both in spaced for spelling in both], decimal=".")
     notes += table.notes
     names = [re.sub(r"[\s-]+", "_", column.name.casefold()).replace("_thru", "_through") for column in table.columns]
     if twice := [name for name in names if names.count(name) > 1]:
@@ -150,6 +151,9 @@ def _gathered(rows: Iterable[_Row], notes: list[str]) -> list[Count]:
         if node is None and not row["name"]:
             raise row.refusal("node", "the intersection's node number, or its name, on each of its rows")
         groups[row["name"] if node is None else int(node)].append(row)
+    numbered = {row["name"] for key, group in groups.items() if isinstance(key, int) for row in group}
+    for name in sorted(numbered & set(groups)):
+        raise groups[name][0].refusal("node", f"the node that the other rows of {shown(name)} have")
     return [_count(key, group, notes) for key, group in groups.items() if not all(row.is_blank for row in group)]
 
 
@@ -211,9 +215,9 @@ def _approach(row: _Row) -> Approach:
 
 
 def _date(row: _Row) -> datetime.date:
-    for layout in ("%Y-%m-%d", "%Y/%m/%d", "%m/%d/%Y", "%m/%d/%y", "%d-%b-%y", "%d-%b-%Y"):
+    for layout in ("%Y-%m-%d", "%Y/%m/%d", "%m/%d/%Y", "%m/%d/%y", "%d-%b-%y", "%d-%b-%Y", "%B %d, %Y", "%b %d, %Y"):
         try:
-            return datetime.datetime.strptime(re.split(r"[ T]", row["date"])[0], layout).date()
+            return datetime.datetime.strptime(re.sub(r"[ T]\d+:.*", "", row["date"]), layout).date()
         except ValueError:
             continue
     raise row.refusal("date", "the day of the count, as 2025-04-29 or 4/29/2025")

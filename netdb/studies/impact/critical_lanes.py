@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from netdb.errors import NetdbError
-from netdb.studies.impact.compass import HEADINGS, TURN_NAMES, TURNS, exit_leg, opposite, turned
+from netdb.studies.impact.compass import HEADINGS, TURN_NAMES, TURNS, exit_leg, in_order, opposite, turned
 from netdb.studies.impact.counts import LANES, Approach, Count, Stage, Volumes
 from netdb.studies.impact.development import Control
 from netdb.studies.impact.rounding import nearest
@@ -50,7 +50,7 @@ def critical_lane_volume(
     crossing = _Crossing(count, defaultdict(int, volumes), stage, control, lane_use)
     crossing.check()
     phases = defaultdict(list)
-    for heading in sorted(count.approaches, key=lambda heading: (HEADINGS.index(heading) % 4, HEADINGS.index(heading))):
+    for heading in in_order(count.approaches):
         for group in crossing.entering(heading) if control == "roundabout" else crossing.groups(heading):
             phases[group.phase].append(group)
     lines = []

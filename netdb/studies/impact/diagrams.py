@@ -84,9 +84,9 @@ def _volumes(hour: PeakHour, heading: str, street: str, lanes: Lanes, outward: c
         for turn in TURNS
         if total.get((heading, turn)) or hour.site.get((heading, turn)) or (turn != "U" and lanes.allows(turn))
     ]
-    middle = complex(outward.real * 165, outward.imag * 148)
+    middle = complex(outward.real * 165, outward.imag * 148) * (1.25 if len(heading) > 2 else 1)
     top = middle - complex(0, ROW * len(turns) / 2 - 4)
-    name = f"{heading} {street if len(street) <= 17 else street[:16] + '…'}"
+    name = f"{heading} {street if len(street) <= 15 else street[:14] + '…'}"
     yield _text(top, name, 'text-anchor="middle" font-size="12"', SOFT)
     for row, turn in enumerate(turns, 1):
         at, own = top + complex(0, ROW * row), hour.site.get((heading, turn), 0)

@@ -3,7 +3,8 @@
 import re
 import tomllib
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
@@ -44,6 +45,14 @@ class Source:
 
     def refusal(self, key: Key, problem: str, fix: str) -> NetdbError:
         return NetdbError(f"{self.place(*key)}: {visible(problem)}", visible(fix))
+
+    @contextmanager
+    def naming(self, *key: str | int) -> Iterator[None]:
+        """Puts the key's place before any refusal."""
+        try:
+            yield
+        except NetdbError as error:
+            raise NetdbError(f"{self.place(*key)}: {error.problem}", error.fix) from None
 
     def beside(self, name: str) -> Path:
         return self.path.parent / name

@@ -50,7 +50,7 @@ class PolicyArea(Entry):
     aliases: list[Text] = []
     colour: Literal["red", "orange", "yellow", "green"]
     delay: Positive
-    clv: Positive
+    clv: Whole
     vc: Positive
     factors: dict[Kind, Positive]
     modes: dict[Kind, ModeSplit]

@@ -70,12 +70,13 @@ def study_counts(scope: ImpactScope, notes: list[str]) -> dict[int, Count]:
             legs = [f"{heading} from {leg.node}" for heading, leg in scope.streets.approaches(count.node).items()]
             raise NetdbError(
                 f"{count.place}: the approaches and from_nodes of node {count.node} do not fit {scope.streets.name}.",
-                f"It has {some(legs)}. To name them otherwise, give every leg's from_node, and keep their order.",
+                f"It has {some(legs)}. To rename them, give every leg its from_node, and keep their order.",
             )
         for heading, leg in scope.streets.approaches(count.node).items():
             if leg.inbound and heading not in count.approaches:
                 raise NetdbError(
-                    f"{count.place}: the counts of node {count.node} lack the {heading} approach, from node {leg.node}.",
+                    f"{count.place}: the counts of node {count.node} lack the {heading} approach, "
+                    f"from node {leg.node}.",
                     f"Add a row for it. {scope.streets.name} has {some(list(scope.streets.approaches(count.node)))}.",
                 )
         if more := sorted(set(count.approaches) - set(scope.streets.approaches(count.node))):

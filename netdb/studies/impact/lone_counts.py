@@ -25,7 +25,7 @@ class CountedPeak:
     peak: Peak
     worksheet: Worksheet
     level: str
-    standard: float | None
+    standard: int | None
     finding: Finding | None
 
 

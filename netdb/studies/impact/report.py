@@ -7,8 +7,9 @@ from pathlib import Path
 from netdb.database import Database
 from netdb.documents.model import Block, Column, Document, Headline, Picture, Section, Table
 from netdb.documents.saving import check_document_names, save_document
+from netdb.errors import NetdbError
 from netdb.studies.impact.development import PEAKS
-from netdb.studies.impact.report_intersections import detail_parts, summary_parts, title_of
+from netdb.studies.impact.report_intersections import detail_parts, improvement_parts, summary_parts, title_of
 from netdb.studies.impact.report_modes import mode_parts
 from netdb.studies.impact.report_trips import payment_parts, route_parts, size_of, trip_parts
 from netdb.studies.impact.rounding import nearest
@@ -37,6 +38,10 @@ def write_impact_report(db: Database, study: ImpactStudy, *files: str | Path) ->
     """Writes a page (.html) with maps and turning diagrams, or a workbook (.xlsx) of its tables."""
     check_document_names(files)
     development, trips, streets = study.scope.development, study.scope.trips, study.scope.streets
+    given = development.given
+    inputs = filter(None, (given.counts, given.distribution.districts, given.distribution.demand))
+    for path in {development.source.beside(name).resolve() for name in inputs} & {Path(f).resolve() for f in files}:
+        raise NetdbError(f"{path.name} is an input of the study.", "Give the report another name.")
     sections = {
         "Findings": finding_parts(study),
         "Trips": trip_parts(trips),
@@ -44,7 +49,7 @@ def write_impact_report(db: Database, study: ImpactStudy, *files: str | Path) ->
         "Distribution": _distribution_parts(db, study),
         "Motor vehicles": summary_parts(study) if study.intersections else (),
         "Other modes": mode_parts(study) if trips.needs_study else (),
-        "Mitigation and fees": payment_parts(trips),
+        "Mitigation and fees": [*improvement_parts(study), *payment_parts(trips)],
         "Intersections": _intersection_parts(study),
         "Notes": study.notes,
     }
@@ -69,6 +74,8 @@ def finding_parts(study: ImpactStudy) -> Iterator[Block]:
     yield CONCLUSIONS.get(study.verdict, INCOMPLETE)[1] + (
         f" It owes a fee of ${fee.dollars:,}." if (fee := study.scope.trips.fee) else ""
     )
+    if study.intersections and not study.scope.trips.needs_study:
+        yield "The intersections are analysed for information only."
     yield Table(
         "Each mode",
         [Column("Mode"), Column("Finding"), Column("Why")],

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from netdb.documents.model import Block, Cell, Column, Picture, Table
-from netdb.studies.impact.compass import HEADINGS, TURN_NAMES, TURNS
+from netdb.studies.impact.compass import TURN_NAMES, TURNS, in_order
 from netdb.studies.impact.critical_lanes import Worksheet
 from netdb.studies.impact.development import PEAKS
 from netdb.studies.impact.diagrams import turning_diagram
 from netdb.studies.impact.guidelines import level
 from netdb.studies.impact.intersections import STAGES, IntersectionResult
+from netdb.studies.impact.lanes import Lanes
 from netdb.studies.impact.study import ImpactStudy
 
 CONTROLS = {"signal": "a signal", "stop": "stop or yield signs", "roundabout": "a roundabout"}
@@ -41,7 +42,8 @@ def summary_parts(study: ImpactStudy) -> Iterator[Block]:
         ],
         sheet="CLV",
         note="The standard is the CLV that matches the policy area's delay standard. The level of service is that of "
-        f"the total future CLV. In {' and '.join(tables.vehicles.always_delay) or 'no'} policy areas delay always "
+        'the total future CLV, and "over" marks one above the standard. '
+        f"In {' and '.join(tables.vehicles.always_delay) or 'no'} policy areas delay always "
         f"decides. In the others it decides where the CLV is over {tables.vehicles.screening_clv:,.0f}.",
     )
     if timed := [(result, peak, hour, hour.delays) for result, peak, hour in hours if hour.delays]:
@@ -65,10 +67,31 @@ def summary_parts(study: ImpactStudy) -> Iterator[Block]:
         )
 
 
+def improvement_parts(study: ImpactStudy) -> Iterator[Block]:
+    rows = [
+        [
+            title_of(result),
+            f"{heading} {each.street}".strip(),
+            *(_shown(each.lanes[s]) for s in ("future", "mitigated")),
+        ]
+        for result in study.intersections
+        for heading, each in (result.count.approaches.items() if result.count else ())
+        if each.lanes["future"] != each.lanes["mitigated"]
+    ]
+    if rows:
+        yield Table(
+            "Lanes that the applicant changes", [*map(Column, ("Intersection", "Approach", "From", "To"))], rows
+        )
+
+
+def _shown(lanes: Lanes) -> str:
+    return str(lanes).replace(" ", "\u00a0|\u00a0")
+
+
 def detail_parts(study: ImpactStudy, result: IntersectionResult) -> Iterator[Block]:
     counted = result.count.approaches if result.count else {}
     legs = study.scope.streets.approaches(result.at.node)
-    order = sorted({*legs, *counted}, key=lambda heading: (HEADINGS.index(heading) % 4, HEADINGS.index(heading)))
+    order = in_order({*legs, *counted})
     streets = {h: (counted[h].street if h in counted else "") or (legs[h].street if h in legs else "") for h in order}
     yield Picture(title_of(result), turning_diagram(result, streets))
     ring = "added to the rings" if result.at.ring is None else f"ring {result.at.ring}"
@@ -82,11 +105,7 @@ def detail_parts(study: ImpactStudy, result: IntersectionResult) -> Iterator[Blo
 
     rows: list[list[Cell]] = []
     for heading in order:
-        stages = (
-            [str(lanes).replace(" ", "\u00a0|\u00a0") for lanes in counted[heading].lanes.values()]
-            if heading in counted
-            else [""]
-        )
+        stages = [_shown(lanes) for lanes in counted[heading].lanes.values()] if heading in counted else [""]
         lanes = stages[0] + "".join(
             f", {word} {later}"
             for word, earlier, later in zip(("future", "mitigated"), stages, stages[1:], strict=False)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from netdb.database import Database, in_release
 from netdb.errors import NetdbError
-from netdb.studies.impact.compass import HEADINGS, TURN_NAMES, turn_between
+from netdb.studies.impact.compass import TURN_NAMES, in_order, turn_between
 from netdb.studies.impact.development import PEAKS, Development
 from netdb.studies.impact.driveways import Site, locate
 from netdb.studies.impact.generation import ImpactTrips, impact_trips
@@ -68,7 +68,7 @@ def write_counts_sheet(scope: ImpactScope, file: str | Path) -> None:
 def sheet_rows(scope: ImpactScope) -> Iterator[dict[str, object]]:
     for crossing in scope.intersections:
         legs = scope.streets.approaches(crossing.node)
-        for heading in sorted(legs, key=lambda heading: (HEADINGS.index(heading) % 4, HEADINGS.index(heading))):
+        for heading in in_order(legs):
             leg = legs[heading]
             turns = {turn_between(heading, name, legs) for name, out in legs.items() if out.outbound and leg.inbound}
             yield {
