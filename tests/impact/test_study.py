@@ -229,6 +229,29 @@ def test_delays_counts_in_the_file_and_a_report_that_keeps_text_as_text(cli, gri
     assert {"NB <b>&", "530", "(30)"} <= set(texts)
 
 
+def test_a_stop_signs_delay_is_averaged_and_a_busy_site_takes_every_test(study, tmp_path):
+    counts(tmp_path, {20033: TABLE_5})
+    crosswalk = {"leg": "west", "pedestrians": 9, "feet": 40, "cycle": 120, "walk": 30, "future_walk": 20}
+    bus = {"route": "7", "peak": "am", "headway": 30, "seats": 40, "riders": 70, "percent": 10}
+    done = study(
+        use=[SITE["use"][0] | {"modes": [50, 0, 25, 25]}],
+        counts="counts.csv",
+        school_or_bikeshare_feet=100,
+        intersection=[
+            {"node": 20033, "control": "stop", "stopped": ["SB"], "am_delay": {"total": 60}},
+            {"node": 20043, "crosswalk": [crosswalk]},
+        ],
+        pedestrians={"ada_issues": 0},
+        bikeway=[{"name": "School", "feet": 100, "stress": 1}],
+        bus=[bus],
+    )
+    # 775 counted and 40 new vehicles stop, of 3,595 and 160.
+    assert at(done, 20033).peaks["am"].delays.total == pytest.approx(60 * 815 / 3755)
+    assert [each.wait for each in done.crossings] == [(45, 50)]
+    assert [finding.verdict for finding in done.findings.values()][1:] == ["inadequate", "adequate", "needs data"]
+    assert done.buses[0].load == 1 and done.verdict == "inadequate"
+
+
 def test_an_exempt_site_gets_a_statement_and_no_input_is_written_over(grid, tmp_path):
     small = [OFFICE | {"am_trips": 20, "pm_trips": 20}]
     done = netdb.impact_study(grid, development(tmp_path, **SITE | {"use": small}, counts="counts.xlsx"))

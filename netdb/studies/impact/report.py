@@ -127,7 +127,9 @@ def _area_parts(db: Database, study: ImpactStudy) -> Iterator[Block]:
             [title_of(r), r.at.node, r.at.ring or "added", r.area.name, round(r.at.feet, -1), r.area.clv, r.area.delay]
             for r in study.intersections
         ],
-        note="An intersection is taken to lie in the site's policy area unless the applicant names another.",
+        note="An intersection is taken to lie in the site's policy area unless the applicant names another."
+        + " The areas' colours in netdb's tables have not been checked against the county's map."
+        * (scope.development.given.tables is None),
     )
 
 

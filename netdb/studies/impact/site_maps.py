@@ -25,6 +25,7 @@ SITE, TRAFFIC = "#7b2d8e", "#c9a3d4"
 
 
 def ring_map(db: Database, scope: ImpactScope) -> Sheet:
+    """A map of the site and its numbered intersections, coloured by ring. Its `save` writes PNG, SVG or PDF."""
     sheet = _sheet(db, scope, "Study intersections", [])
     for ring in dict.fromkeys(crossing.ring for crossing in scope.intersections):
         alike = [crossing for crossing in scope.intersections if crossing.ring == ring]
