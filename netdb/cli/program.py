@@ -50,6 +50,7 @@ MODULES = (
         "check",
         "maps",
         "reports",
+        "impact",
         "serve",
         "history",
         "exchange",
