@@ -1,7 +1,9 @@
 """Runs the command line: gathers the commands, and turns a refusal into a message and an exit code."""
 
 import atexit
+import codecs
 import gc
+import io
 import logging
 import re
 import shlex
@@ -87,6 +89,7 @@ def main(arguments: list[str] | None = None) -> NoReturn:
     if arguments is None:
         arguments = sys.argv[1:]
         atexit.register(gc.freeze)  # Python's last search for garbage takes a sixth of a short command's time
+        _print_any_name()
     handler, log = logging.StreamHandler(sys.stderr), logging.getLogger("netdb")
     log.addHandler(handler)
     log.setLevel(logging.INFO)
@@ -104,6 +107,14 @@ def main(arguments: list[str] | None = None) -> NoReturn:
         log.removeHandler(handler)
         log.setLevel(logging.NOTSET)
     sys.exit(1)
+
+
+def _print_any_name() -> None:
+    """A scheduled job may have no locale. A letter that another encoding lacks is spelled out."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        encoding = codecs.lookup(sys.stdout.encoding).name
+        if encoding != "utf-8":
+            sys.stdout.reconfigure(encoding="utf-8" if encoding == "ascii" else encoding, errors="backslashreplace")
 
 
 def _narrowed(group: typer.Typer, words: list[str]) -> typer.Typer:

@@ -1,5 +1,6 @@
 import csv
 import io
+import os
 import subprocess
 import sys
 
@@ -89,6 +90,12 @@ def test_sql_prints_the_last_rows_and_keeps_columns_of_one_name(town, cli):
 def test_a_remembered_checkout_does_not_catch_a_commands_edit(town, cli):
     town.checkout(netdb.add_project(town, "p", 2030), remember=True)
     assert "No project is checked out" in cli("sql", "UPDATE net.link SET amlane = 9", code=1).err
+
+
+def test_a_name_is_printed_where_there_is_no_locale(town):
+    netdb.add_project(town, "p", 2030, title="Rue Crémazie")
+    command, bare = [sys.executable, "-m", "netdb", "project", "list"], os.environ | {"PYTHONIOENCODING": "ascii"}
+    assert "Crémazie".encode() in subprocess.run(command, env=bare, capture_output=True, check=True).stdout
 
 
 def test_help_loads_no_heavy_library():
