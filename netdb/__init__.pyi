@@ -3,7 +3,11 @@
 from .errors import NetdbError as NetdbError
 from .database import Database as Database, Row as Row, Rows as Rows, connect as connect, in_release as in_release
 from .database.statements import run_sql as run_sql
-from .database.setup import init as init, upgrade as upgrade
+from .frames import Matrices as Matrices, geodataframe as geodataframe, read_matrices as read_matrices
+from .database.setup import init as init
+from .database.upgrading import upgrade as upgrade
+from .database.backups import Backup as Backup, backup as backup
+from .database.restoring import copy_database as copy_database, restore as restore
 from .database.embedded import (
     database_url as database_url,
     drop_database as drop_database,
@@ -185,7 +189,7 @@ from .studies.incident.run import simulate_incident as simulate_incident, simula
 from .studies.incident.demo import incident_demo as incident_demo
 
 # Transit access
-from .transit.access.making import TransitAccess as TransitAccess, transit_access as transit_access
+from .exports.access import TransitAccess as TransitAccess, transit_access as transit_access
 from .transit.access.explaining import explain_access as explain_access
 
 # Transit paths
@@ -206,7 +210,7 @@ from .transit.fares.rail import rail_fare as rail_fare, station_fares as station
 
 # Runs and batches
 from .runs.stored import RunReport as RunReport, drop_runs as drop_runs, list_runs as list_runs, show_run as show_run
-from .runs.sums import sum_runs as sum_runs
+from .assignment.sums import sum_runs as sum_runs
 from .runs.comparing import compare_runs as compare_runs, write_comparison as write_comparison
 from .runs.batch.running import run_batch as run_batch
 from .runs.batch.tasks import BatchRun as BatchRun
@@ -228,6 +232,20 @@ from .reports.making import Report as Report, report as report, write_report as 
 
 # Maps
 from .maps.pictures import draw_map as draw_map
+
+# Development review
+from .studies.impact.generation import ImpactTrips as ImpactTrips, impact_trips as impact_trips
+from .studies.impact.lone_counts import CountedPeak as CountedPeak, critical_lane_volumes as critical_lane_volumes
+from .studies.impact.guidelines import write_impact_tables as write_impact_tables
+from .studies.impact.scoping import (
+    ImpactScope as ImpactScope,
+    impact_scope as impact_scope,
+    write_counts_sheet as write_counts_sheet,
+)
+from .studies.impact.site_maps import ring_map as ring_map
+from .studies.impact.study import ImpactStudy as ImpactStudy, impact_study as impact_study
+from .studies.impact.report import write_impact_report as write_impact_report
+from .studies.impact.demo import ImpactDemo as ImpactDemo, impact_demo as impact_demo
 
 # The web map
 from .viewer.serving import WebMap as WebMap, serve as serve
