@@ -64,8 +64,9 @@ def lay_lines(chart: LineChart) -> Lines:
         sorted((float(x), float(y)) for x, y in points if math.isfinite(x) and math.isfinite(y))
         for _, points in chart.series
     ]
-    xs = sorted({x for points in series for x, _ in points}) or [0.0]
-    levels = ticks([0, *(y for points in series for _, y in points)])
+    names = {float(x): name for x, name in (chart.x_names or {}).items()}
+    xs = sorted({*names, *(x for points in series for x, _ in points)}) or [0.0]
+    levels = ticks([chart.baseline, *(y for points in series for _, y in points)])
     marks = xs if len(xs) == 1 else [x for x in ticks(xs, all(x.is_integer() for x in xs)) if xs[0] <= x <= xs[-1]]
     if len(xs) <= 2:
         marks = xs
@@ -78,7 +79,7 @@ def lay_lines(chart: LineChart) -> Lines:
 
     return Lines(
         PLOT_TOP + PLOT_HEIGHT + (42 if chart.x_label else 26),
-        [(across(x), f"{x:g}") for x in marks],
+        [(across(x), names.get(x, f"{x:g}")) for x in names or marks],
         [(down(y), f"{y:,.10g}") for y in levels],
         [[(across(x), down(y)) for x, y in points] for points in series],
         len(xs) <= MOST_MARKERS,

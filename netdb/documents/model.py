@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Context, Decimal
 
@@ -75,6 +75,10 @@ class LineChart:
     title: str
     series: Sequence[tuple[str, Sequence[tuple[Number, Number]]]]
     x_label: str = ""
+    x_names: Mapping[int, str] | None = None
+    """The marks across, such as months, in place of round numbers."""
+    baseline: Number = 0
+    """A level that is always in view."""
 
 
 @dataclass(frozen=True)
