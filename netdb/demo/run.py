@@ -60,11 +60,8 @@ def run_demo(
     """
     db = db if db is not None else os.environ.get("NETDB_DB") or "demo"
     years = (BASE_YEAR, LAST_YEAR)
-    _set_up(db)
+    prepare_demo(db)
     with connect(db) as database:
-        with database.edit():
-            if not _holds_demo(database):
-                load(database)
         if own := count_users_edits(database):
             log.warning(
                 "The demo has been edited (edits: %s). The edits are kept, and these results include them. "
@@ -77,6 +74,14 @@ def run_demo(
         return Demo(
             database.address.name, [_run_year(database, Path(out), year, progress) for year in years], dict(changes)
         )
+
+
+def prepare_demo(db: str) -> None:
+    """Makes the database and loads the region, unless they are there."""
+    _set_up(db)
+    with connect(db) as database, database.edit():
+        if not _holds_demo(database):
+            load(database)
 
 
 def _set_up(db: str) -> None:
