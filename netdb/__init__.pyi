@@ -220,6 +220,20 @@ from .exchange.importing import ImportedProject as ImportedProject, import_proje
 # Reports
 from .reports.making import Report as Report, report as report, write_report as write_report
 
+# Observed congestion
+from .studies.congestion.importing import ImportedProbes as ImportedProbes, import_probes as import_probes
+from .studies.congestion.stored import (
+    drop_probes as drop_probes,
+    list_probes as list_probes,
+    probe_readings as probe_readings,
+)
+from .studies.congestion.indices import congestion_indices as congestion_indices
+from .studies.congestion.bottlenecks import bottlenecks as bottlenecks
+from .studies.congestion.matching import match_segments as match_segments
+from .studies.congestion.speeds import SpeedComparison as SpeedComparison, compare_speeds as compare_speeds
+from .studies.congestion.report import congestion_report as congestion_report
+from .studies.congestion.demo import CongestionDemo as CongestionDemo, run_congestion_demo as run_congestion_demo
+
 # Maps
 from .maps.pictures import draw_map as draw_map
 

@@ -36,6 +36,7 @@ transit = _group("transit", "Make access links, skims and fares, and assign ride
 finding = _group("finding", "Accept findings of check, list those accepted, and reopen them.")
 rule = _group("rule", "List the rules of check, and add the agency's own.")
 report = _group("report", "Tabulate lane-miles, tolls, lines, projects and more, for years side by side.")
+congestion = _group("congestion", "Import probe speeds; report indices and bottlenecks; check the model's speeds.")
 scenario = _group("scenario", "Make and change alternatives to the plan.")
 release = _group("release", "Freeze the plan under a name.")
 column = _group("column", "List, add and name link and node columns.")

@@ -49,6 +49,7 @@ MODULES = (
         "check",
         "maps",
         "reports",
+        "congestion",
         "serve",
         "history",
         "exchange",

@@ -8,6 +8,7 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_
 from netdb.profiles.access import Access
 from netdb.profiles.build import Build
 from netdb.profiles.checks import Checks
+from netdb.profiles.congestion import Congestion
 from netdb.profiles.fares import Fares
 from netdb.profiles.gtfs import Gtfs
 from netdb.profiles.paths import Paths
@@ -208,6 +209,7 @@ class Profile(Section):
     paths: Paths = Paths()
     fares: Fares = Fares()
     checks: Checks = Checks()
+    congestion: Congestion = Congestion()
     reports: Reports = Reports()
 
     @model_validator(mode="after")

@@ -1,0 +1,1 @@
+"""Studies that use a network. The rest of netdb does not import them."""
