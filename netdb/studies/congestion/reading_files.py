@@ -207,6 +207,8 @@ class ReadingFile:
     def _time(self, dates: str | None, text: str) -> int:
         """Three values in one number, which fills an array in one pass."""
         minute, offset, seconds = read_time(text, dates)
+        if len(text.strip()) <= len("2025-03-01"):
+            raise ValueError("has no time of day.", "Write it as 2025-03-01 00:00:00.")
         if self.in_utc and offset in (UNMARKED, ZULU):
             offset = 0
         return minute << 13 | offset + 2048 << 1 | seconds

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+import numpy as np
+
 from netdb.database import Database, Row
 from netdb.documents.model import (
     BarChart,
@@ -131,7 +133,7 @@ def _index_section(name: str, span: Span, indices: _Indices, rules: Congestion, 
         ]
         whole, note = _find(rows, "all"), "The change is from a year before."
         if whole[f"{name}_change"] is None:
-            note = "There is no change to show, since a year before has no readings in just the same months."
+            note = "A change is shown only when the same months have readings in both years."
         if whole["months"] < months:
             note = f"There are readings in only {whole['months']} of the {months} months. {note}"
         parts.append(
@@ -167,7 +169,7 @@ def _bottleneck_section(db: Database, segments: Sequence[Segment], span: Span, m
     earlier = find_bottlenecks(db, segments, quarter_of(month_number(span.first) - 1))
     ranks, top = {found.head.id: rank for rank, found in enumerate(earlier, 1)}, ranked[:TOP]
     columns = [
-        *(Column(heading) for heading in ("Rank", "Last quarter", "Location", "Average duration", "Usual start")),
+        *(Column(heading) for heading in ("Rank", "Last quarter", "Location", "Average duration", "Usual first hour")),
         *(Column("Average length (miles)", 2), Column("Occurrences", 0), Column("Impact factor", 0)),
     ]
     rows = [
@@ -179,11 +181,13 @@ def _bottleneck_section(db: Database, segments: Sequence[Segment], span: Span, m
         for rank, found in enumerate(top, 1)
     ]
     note = "The impact factor is average minutes times average miles times occurrences."
+    if any(found.head.id not in ranks for found in top):
+        note += " One with no rank for last quarter had no queue in that quarter's readings."
     if cut := sum(one.cut_short for found in top for one in found.occurrences):
         note += f" Readings are missing at the end of {cut:,} of these queues, which may have lasted longer."
     names = [f"{rank}. {found.head.location}" for rank, found in enumerate(top, 1)]
     parts += [
-        Table(f"The worst of {len(ranked):,} places", columns, rows, note=note, sheet="Bottlenecks", label=2),
+        Table(f"{span.name}, of {len(ranked):,} in all", columns, rows, note=note, sheet="Bottlenecks", label=2),
         BarChart("Impact factor", names, [("Impact factor", [found.impact_factor for found in top])]),
     ]
     if maps.shapes:
@@ -196,8 +200,7 @@ def _usual_start(found: Bottleneck) -> str:
     weights: defaultdict[int, float] = defaultdict(float)
     for one in found.occurrences:
         weights[one.start.hour] += one.minutes * one.miles
-    hour = max(weights, key=weights.__getitem__)
-    return _hours(hour, hour + 1)
+    return f"{max(weights, key=weights.__getitem__)}:00"
 
 
 def _map_section(
@@ -209,6 +212,9 @@ def _map_section(
     for hour in rules.map_hours:
         indices = mean_indices(db, segments, span.months, hours_of_week([hour], weekdays=True))
         when = f"Weekdays, {_hours(hour, hour + 1)}"
+        if np.isnan(indices).all():
+            parts.append(f"{when}: there are no readings to map.")
+            continue
         parts.append(
             Picture(when, maps.indices("Travel time index", f"{when}, {span.name}", indices).render("png", DPI))
         )

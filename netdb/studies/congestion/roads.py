@@ -13,8 +13,7 @@ EARTH_FEET = 20_902_000
 GAP_FEET = 100
 SAME_FEET = 8  # coordinates are rounded to about four feet
 STRAIGHT_ON, TURNING_BACK = np.cos(np.radians([45, 150]))
-OPPOSITES = {frozenset(pair) for pair in (("n", "s"), ("e", "w"), ("cw", "ccw"), ("ne", "sw"), ("nw", "se"))}
-WORDS = {"counterclockwise": "ccw", "clockwise": "cw", "north": "n", "south": "s", "east": "e", "west": "w"}
+OPPOSITES = {frozenset(pair) for pair in (("N", "S"), ("E", "W"), ("CW", "CCW"), ("NE", "SW"), ("NW", "SE"))}
 
 
 def next_segments(segments: Sequence[Segment]) -> dict[int, int]:
@@ -47,24 +46,17 @@ def _by_ends(segments: Sequence[Segment]) -> dict[int, int]:
 
 def _continues(first: Segment, second: Segment, straightness: float) -> bool:
     """A road changes its name as it goes straight on, or its direction as it bends, but does not turn round."""
-    ways = _way(first), _way(second)
+    ways = first.way, second.way
     if frozenset(ways) in OPPOSITES or straightness < TURNING_BACK:
         return False
     return bool(first.road and first.road == second.road) or (ways[0] == ways[1] and straightness > STRAIGHT_ON)
-
-
-def _way(segment: Segment) -> str:
-    way = (segment.direction or "").casefold().replace("bound", "").replace(" ", "").replace("-", "")
-    for word, letters in WORDS.items():
-        way = way.replace(word, letters)
-    return way.removesuffix("b")
 
 
 def _by_order(segments: Sequence[Segment]) -> dict[int, int]:
     roads = defaultdict(list)
     for place, segment in enumerate(segments):
         if segment.road and segment.road_order is not None:
-            roads[segment.road, _way(segment), segment.county].append((segment.road_order, place))
+            roads[segment.road, segment.way, segment.county].append((segment.road_order, place))
     return {
         place: other
         for road in roads.values()

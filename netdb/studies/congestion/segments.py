@@ -1,5 +1,6 @@
 """A dataset's segments, as they are stored."""
 
+import re
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
@@ -12,6 +13,7 @@ from netdb.readers.table import shown
 DEFAULT = "default"
 CLASSES = {"interstate": "Interstate", "nhs": "Non-Interstate NHS", "non-nhs": "Non-NHS"}
 UNDATED = "1970-01-01"
+_WAYS = {"COUNTERCLOCKWISE": "CCW", "CLOCKWISE": "CW", "NORTH": "N", "SOUTH": "S", "EAST": "E", "WEST": "W"}
 
 
 @dataclass(frozen=True)
@@ -47,8 +49,16 @@ class Segment:
         return self.reference_speed or self.observed_reference or float("nan")
 
     @property
+    def way(self) -> str:
+        """Its direction in letters: NORTHBOUND and NB give N."""
+        way = re.sub(r"BOUND|[ -]", "", (self.direction or "").upper())
+        for word, letters in _WAYS.items():
+            way = way.replace(word, letters)
+        return re.sub(r"^([NSEW]{1,2})B$", r"\1", way)
+
+    @property
     def location(self) -> str:
-        road = " ".join(filter(None, (self.road, self.direction)))
+        road = " ".join(filter(None, (self.road, self.way)))
         return f"{road} @ {self.intersection or self.code}" if road else self.code
 
     def updated(self, other: "Segment") -> "Segment":
