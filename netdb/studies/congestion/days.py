@@ -35,7 +35,7 @@ _DAYS = """SELECT d.segment_id, d.day - date '1970-01-01', array_send(d.times), 
 
 
 def keys_of(segments: Whole, clock: Whole, repeated: NDArray[np.bool_]) -> Whole:
-    return (segments << DAY_BITS | clock // DAY) << MINUTE_BITS | clock % DAY + DAY * repeated
+    return np.asarray((segments << DAY_BITS | clock // DAY) << MINUTE_BITS | clock % DAY + DAY * repeated)
 
 
 def segment_ids(keys: Whole) -> Whole:
@@ -161,7 +161,7 @@ def _element(kind: str) -> np.dtype[np.void]:
 
 
 def _lengths(arrays: Sequence[bytes], kind: str) -> Whole:
-    return (np.array([len(array) for array in arrays]) - _ARRAY_HEAD.size) // _element(kind).itemsize
+    return np.asarray((np.array([len(array) for array in arrays]) - _ARRAY_HEAD.size) // _element(kind).itemsize)
 
 
 def _packed(values: NDArray[Any], kind: str, starts: Whole, shorten: bool = False) -> Iterator[bytes]:

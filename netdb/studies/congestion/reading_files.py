@@ -20,7 +20,7 @@ from netdb.studies.congestion.layouts import BLANKS, MEASURES, READINGS, find_co
 from netdb.studies.congestion.sources import Source
 from netdb.studies.congestion.spool import WRITTEN, Records
 
-CHUNK = 4096
+CHUNK = 1024
 MOST_REMEMBERED = 600_000  # a year of minutes
 FILLED_IN = 10  # INRIX's confidence score where it had no probes, and gives the reference speed
 UNKNOWN = "the segment is in no segment file, so the reading is left out."

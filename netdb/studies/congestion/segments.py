@@ -65,7 +65,7 @@ class Segment:
         """With what another row says of it. The later version's values count, and a blank erases nothing."""
         older, newer = (other, self) if max(other.versions) < max(self.versions) else (self, other)
         given: dict[str, Any] = {name: value for name, value in vars(newer).items() if value not in (None, "")}
-        return replace(older, **given | {"versions": self.versions | other.versions, "id": self.id})
+        return replace(replace(older, **given), versions=self.versions | other.versions, id=self.id)
 
 
 COLUMNS = [column.name for column in fields(Segment) if column.name != "id"]
@@ -90,9 +90,9 @@ def load_segments(db: Database, dataset: str) -> list[Segment]:
     rows = db.rows(
         f"SELECT id, {', '.join(COLUMNS)} FROM store.probe_segment WHERE dataset = %s ORDER BY id", [dataset]
     )
-    return [
-        Segment(**row | {"versions": {day: float(miles) for day, miles in row["versions"].items()}}) for row in rows
-    ]
+    for row in rows:
+        row["versions"] = {day: float(miles) for day, miles in row["versions"].items()}
+    return [Segment(**row) for row in rows]
 
 
 def save_segments(db: Database, dataset: str, segments: list[Segment]) -> None:
