@@ -32,7 +32,10 @@ def test_a_download_imports_as_it_is_and_twice_adds_nothing(probes):
     before = probes.everything()
     again = netdb.import_probes(probes.db, path)
 
-    assert (first.segments_added, first.added, first.notes, probes.stored()) == (4, 2, [], STORED)
+    assert (first.segments_added, first.added, probes.stored()) == (4, 2, STORED)
+    assert [note.split(" (")[0] for note in first.notes] == [
+        "export.zip/TMC_Identification.csv:2: segments that lack a coordinate"
+    ]
     assert (again.segments_added, again.segments_changed, again.added, again.repeated) == (0, 0, 0, 2)
     assert probes.everything() == before
 
@@ -78,6 +81,8 @@ def test_other_columns_are_mapped_and_dates_with_slashes_need_their_order(probes
     options = {"columns": "link,when,mph", "mapping": {"segment": "LINK", "time": "when", "speed": "mph"}}
     with pytest.raises(NetdbError, match=r"r.csv:2: .* month or the day first"):
         probes.readings("A,7/1/2025 8:00 PM,30", **options)
+    with pytest.raises(NetdbError, match="No file has the column kph"):
+        probes.readings(*TWO, mapping={"speed": "kph"})
     probes.readings("A,7/1/2025 8:00 PM,30", dates="mdy", **options)
     assert probes.stored(columns=("day", "time")) == [(date(2025, 7, 1), "20:00")]
 
@@ -136,8 +141,8 @@ def test_speeds_that_the_vendor_filled_in_are_named_or_left_out(probes):
         ("A,2025-02-30 09:00,30,60", "r.csv:4: measurement_tstamp .* is not a date"),
         ("A,2025-07-01,30,60", "r.csv:4: .* has no time of day"),
         ("A,0025-07-01 09:00,30,60", "r.csv:4: .* not between 1990"),
-        ("A,2025-07-01 09:00,3", "r.csv:4: the row has 3 cells"),
-        ("A,2025-07-01 09:00,30,5,60", "r.csv:4: the row has 5 cells"),
+        ("A,2025-07-01 09:00,3", "r.csv:4: the row's cells .3. do not fit"),
+        ("A,2025-07-01 09:00,30,5,60", "r.csv:4: the row's cells .5. do not fit"),
         ('A,"2025-07-01 09:00,30,60', "r.csv:4: a quoted value is not closed"),
         ("A,2025-07-01T09:00Z,30,60", "r.csv:4: the time ends in Z"),
     ],

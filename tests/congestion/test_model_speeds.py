@@ -1,5 +1,7 @@
 """Segments on the town of tests/town.py. Places are in miles east and north of node 20001."""
 
+from itertools import pairwise
+
 import pytest
 from pyproj import Transformer
 from pytest import approx
@@ -80,3 +82,18 @@ def test_a_link_takes_the_time_of_the_segments_on_it_in_the_runs_weekday_hours(l
     assert [link["observed_mph"] for link in netdb.compare_speeds(laid.db, run, hours="15-19").links] == [approx(45)]
     with pytest.raises(NetdbError, match=r"No segment gives a speed.*no readings in these hours \(4\)"):
         netdb.compare_speeds(laid.db, run, hours="22-2")
+
+
+def test_a_segment_takes_the_hov_lane_beside_its_road_only_if_it_is_named_so(probes):
+    probes.db.checkout("base")
+    lane = [20001, netdb.add_node(probes.db, X + MILE / 2, Y + 200), 20002]
+    for a, b in pairwise(lane):
+        netdb.add_link(probes.db, a, b, {"ftype": 2, "amlane": 1, "amlimit": 3})
+    to_degrees = Transformer.from_crs(2248, 4326, always_xy=True).transform
+    ends = ",".join(str(value) for x in (1500, 3780) for value in to_degrees(X + x, Y + 100))
+    rows = [f"general,0.43,{ends},Main St", f"managed,0.43,{ends},Main St HOV"]
+    probes.segments(rows, f"{COLUMNS},road", timezone="UTC")
+    assert [row["links"] for row in netdb.match_segments(probes.db)] == [
+        ["20001-20002"],
+        [f"{a}-{b}" for a, b in pairwise(lane)],
+    ]

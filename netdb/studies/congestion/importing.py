@@ -1,5 +1,6 @@
 """Imports probe segments and readings, all or nothing."""
 
+import logging
 import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -20,6 +21,9 @@ from netdb.studies.congestion.sources import open_sources
 from netdb.studies.congestion.spool import Spool
 
 CHOICES = {"overlap": ("refuse", "keep", "replace"), "clock": (None, "local", "utc"), "dates": (None, "mdy", "dmy")}
+TOLD_EVERY = 5_000_000
+
+log = logging.getLogger("netdb")
 
 
 @dataclass
@@ -103,7 +107,7 @@ def _store_segments(
     done: ImportedProbes,
 ) -> None:
     stored = {segment.code: segment for segment in load_segments(db, done.dataset)}
-    fresh, unclassed, resized = [], [], []
+    fresh, unclassed, resized, unplaced = [], [], [], []
     for code, (place, segment) in given.items():
         old = stored.get(code)
         zone = segment.timezone or timezone or (old.timezone if old else "")
@@ -123,12 +127,17 @@ def _store_segments(
             done.segments_added += old is None
             done.segments_changed += old is not None
             unclassed += [place] * (new.road_class is None)
+            unplaced += [place] * (new.ends is None)
             resized += [place] * (len(set(new.versions.values()) | {(old or new).miles}) > 1)
     save_segments(db, done.dataset, fresh)
     if unclassed:
         done.notes.append(
             f'{unclassed[0]}: segments with no road class ({len(unclassed):,}) count only in "all". '
             "Give --road-class, or a column road_class, f_system or nhs."
+        )
+    if unplaced:
+        done.notes.append(
+            f"{unplaced[0]}: segments that lack a coordinate ({len(unplaced):,}) cannot be mapped, or matched to links."
         )
     if resized:
         done.notes.append(
@@ -157,6 +166,8 @@ def _store_readings(
         spool = Spool(scratch, len(segments))
         for chunk in file.chunks():
             spool.add(chunk)
+            if len(spool) // TOLD_EVERY > (len(spool) - len(chunk)) // TOLD_EVERY:
+                log.info("%s: %s million readings so far.", name, len(spool) // 1_000_000)
         if not len(spool):
             raise NetdbError(
                 " ".join(file.notes()) or f"{name}: there are no readings below the column names.",

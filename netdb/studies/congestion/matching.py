@@ -5,6 +5,7 @@ A segment is known by its two ends and its length. Its match is the path that be
 
 import heapq
 import math
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -28,6 +29,7 @@ LENGTH_SLACK = 0.25
 HEADING_DEGREES = 45
 LEAST_SHARE = 0.02
 COLUMNS = ("segment", "location", "miles", "status", "link_miles", "offset_feet", "links")
+_MANAGED = re.compile(r"\b(HOV|HOT|EXPRESS LANES?)\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,10 @@ class _Roads:
         self.reach = settings_of(db).match_feet
         self.links = db.rows(
             f"""SELECT id, a, b, ST_AsBinary(geom, 'NDR') AS wkb,
-                (vals @@ (SELECT core.marked_links('nonstop_links'))) IS TRUE AS freeway
+                (vals @@ (SELECT core.marked_links('nonstop_links'))) IS TRUE AS freeway,
+                EXISTS (SELECT FROM unnest((SELECT array_agg(lower("limit")) FROM net.period)) AS name
+                    WHERE (SELECT core.profile('assignment', 'classes', '0', 'barred_limits')) @> (vals -> name))
+                    AS restricted
             FROM core.links(%(year)s::integer, %(scenario)s)
             WHERE ST_Length(geom) > 0 AND NOT {CONNECTOR} ORDER BY a, b, parallel""",
             {"year": year, "scenario": scenario},
@@ -143,8 +148,10 @@ class _Roads:
         return best
 
     def _unlike(self, segment: Segment, link: int) -> bool:
-        """A freeway and its service road run side by side. Other NHS roads are of either kind."""
-        return segment.road_class == ("non-nhs" if self.links[link]["freeway"] else "interstate")
+        """General lanes, managed lanes and service roads run side by side. Other NHS roads may be freeways or not."""
+        row = self.links[link]
+        managed = _MANAGED.search(segment.road or "") is not None
+        return row["restricted"] != managed or segment.road_class == ("non-nhs" if row["freeway"] else "interstate")
 
     def _found(self, pieces: list[tuple[int, float]], length: float, offset: float) -> Match:
         shares = [

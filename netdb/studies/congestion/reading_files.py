@@ -121,7 +121,7 @@ class ReadingFile:
             return False
         if len(row) < max(i for i, name in enumerate(names, 1) if name) or "".join(row[len(names) :]).strip():
             raise NetdbError(
-                f"{self.source.name}:{line}: the row has {len(row)} cells, and there are {len(names)} column names.",
+                f"{self.source.name}:{line}: the row's cells ({len(row)}) do not fit the {len(names)} column names.",
                 "Mend or delete the row. If it is the last, check that the file is not cut off.",
             )
         if row[code].strip('\ufeff" ') != names[code]:

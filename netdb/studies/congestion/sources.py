@@ -18,7 +18,7 @@ from typing import IO, TextIO, cast
 from netdb.errors import NetdbError, some
 from netdb.readers.headings import SEARCHED_ROWS
 from netdb.readers.text import codec_name, empty_file, read_start
-from netdb.studies.congestion.layouts import kind_of
+from netdb.studies.congestion.layouts import kind_of, plain
 
 TABLES = (".xlsx", ".xlsm", ".dbf")
 """Segments may come in these too."""
@@ -78,6 +78,9 @@ def open_sources(
             if others := [s.name for s in found if not s.kind and not s.name.lower().endswith("contents.txt")]:
                 notes.append(f"{some(others)}: neither segments nor readings, and not read.")
             sources += [source for source in found if source.kind]
+        there = {plain(name) for source in sources for name in source.names}
+        if all(source.names for source in sources) and (absent := sorted(set(mapping.values()) - there)):
+            raise NetdbError(f"No file has the column {some(absent)}, which --map names.", "Check its spelling.")
         yield sources
 
 

@@ -19,14 +19,16 @@ class Spool:
     def __init__(self, file: IO[bytes], segments: int) -> None:
         self._file, self._counts = file, np.zeros(segments, np.int64)
         self._held: list[Records] = []
+        self._holding = self._written = 0
         self._runs: list[tuple[int, NDArray[np.int32], NDArray[np.intp]]] = []
 
     def __len__(self) -> int:
-        return int(self._counts.sum()) + sum(map(len, self._held))
+        return self._written + self._holding
 
     def add(self, records: Records) -> None:
         self._held.append(records)
-        if sum(map(len, self._held)) >= HELD:
+        self._holding += len(records)
+        if self._holding >= HELD:
             self._write()
 
     def batches(self) -> Iterator[Records]:
@@ -46,6 +48,7 @@ class Spool:
         if not self._held:
             return
         run, self._held = _by_segment(self._held), []
+        self._holding, self._written = 0, len(self)
         segments, starts, counts = np.unique(run["segment"], return_index=True, return_counts=True)
         self._counts[segments] += counts
         self._runs.append((self._file.tell(), segments, np.append(starts, len(run))))
