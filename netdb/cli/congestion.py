@@ -102,7 +102,7 @@ def list_(
     Example: netdb congestion list --by month
     """
     rows = netdb.list_probes(db, by, dataset=dataset, during=during)
-    return Worded(rows, _table(rows, ("notes", "at", "author", "message", "rows")) if rows else "There are none.")
+    return Worded(rows, _table(rows, ("notes", "at", "author", "message", "rows")))
 
 
 @reads(group, "readings")
@@ -276,4 +276,6 @@ def _table(rows: Sequence[Mapping[str, Any]], hidden: Sequence[str] = ()) -> str
     def rounded(name: str, value: object) -> object:
         return Decimal(f"{value:z.{DECIMALS.get(name, 1)}f}") if isinstance(value, float) else value
 
+    if not rows:
+        return "There are none."
     return table([{HEADINGS.get(k, k): rounded(k, v) for k, v in row.items() if k not in hidden} for row in rows])

@@ -73,6 +73,8 @@ def congestion_report(
     With a `run`, the report also sets that run's speeds beside the quarter's.
     """
     check_document_names(files)
+    if hours is not None and run is None:
+        raise NetdbError("--hours are those of a run.", "Give --run too. The profile sets the peaks.")
     dataset, asked = find_dataset(db, dataset), read_span(quarter)
     span = quarter_of(months_with_readings(db, dataset, asked)[-1])
     if quarter is not None and (asked.first, asked.last) != (span.first, span.last):
