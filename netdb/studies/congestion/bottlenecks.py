@@ -93,6 +93,8 @@ def unjoinable(segments: Sequence[Segment]) -> int:
 
 def find_bottlenecks(db: Database, segments: Sequence[Segment], span: Span) -> list[Bottleneck]:
     """The worst first. A queue belongs to the span in which it starts."""
+    if not any(days.stored_months(db, segments, span)):
+        return []
     rules, following = settings_of(db), next_segments(segments)
     by_head = defaultdict(list)
     for road in _roads(len(segments), following):
