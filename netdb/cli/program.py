@@ -53,6 +53,7 @@ MODULES = (
         "check",
         "maps",
         "reports",
+        "congestion",
         "impact",
         "serve",
         "history",
