@@ -59,9 +59,7 @@ def run_demo(
     The database is "demo", unless `db` or NETDB_DB names another. It must be new, empty, or the demo's own.
     Nothing is ever dropped: a second run uses the region that is there, with any edits that have been made to it.
     """
-    db = db if db is not None else os.environ.get("NETDB_DB") or "demo"
-    years = (BASE_YEAR, LAST_YEAR)
-    prepare_demo(db)
+    db, years = prepare_demo(db), (BASE_YEAR, LAST_YEAR)
     with connect(db) as database:
         if own := count_users_edits(database):
             log.warning(
@@ -77,12 +75,14 @@ def run_demo(
         )
 
 
-def prepare_demo(db: str) -> None:
-    """Makes the database and loads the region, unless they are there."""
+def prepare_demo(db: str | None) -> str:
+    """Makes the database and loads the region, unless they are there. Returns its name or URL."""
+    db = db if db is not None else os.environ.get("NETDB_DB") or "demo"
     _set_up(db)
     with connect(db) as database, database.edit():
         if not _holds_demo(database):
             load(database)
+    return db
 
 
 def _set_up(db: str) -> None:

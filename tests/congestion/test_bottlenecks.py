@@ -66,6 +66,16 @@ def test_a_queue_over_midnight_belongs_to_the_quarter_in_which_it_starts(probes)
     assert (occurrences(probes.db, "2025Q3"), occurrences(probes.db, "2025Q4")) == ([("23:45", 45, "A")], [])
 
 
+def test_a_queue_that_never_clears_is_named_and_a_day_with_no_readings_is_not_clear(probes, caplog):
+    probes.readings(*drawn("2025-07-01 20:00", 60, A="#" * 12))
+    assert occurrences(probes.db, "2025-07-01") == [("20:00", 720, "A")]
+    assert "12 hours or more (1) are at I-1 N @ A" in caplog.text
+    assert occurrences(probes.db, "2025-07-02") == []
+    assert "began before 2025-07-02 are not counted" in caplog.text
+    with pytest.raises(netdb.NetdbError, match="no readings in 2025-07-03"):
+        occurrences(probes.db, "2025-07-03")
+
+
 def test_a_queue_lasts_real_minutes_when_the_clocks_change(probes):
     back = [f"A,2025-11-02 {at},20,50" for at in ("00:30", "01:00", "01:30", "01:00", "01:30", "02:00")]
     probes.readings(*back, "C,2025-03-09 01:30,20,50", "C,2025-03-09 03:00,20,50")

@@ -51,6 +51,9 @@ def test_115_riders_on_80_seats_fail_by_three_tenths_of_a_bus():
     assert (load.seats, load.site_riders, round(load.load, 2), load.seats_needed) == (80, 45, 1.44, 92)
     assert (load.buses_needed, load.finding.verdict) == (pytest.approx(0.3), "inadequate")
     assert judged(added_buses=0.3).finding.verdict == "adequate with mitigation"
+    short = judged(seats=30, riders=75, percent=70)  # 117 riders need 93.6 seats: 33.6 more
+    assert "needs 1.12 buses more" in short.finding.reason
+    assert judged(riders=56, seats=40.25).buses_needed == 0.01  # 0.3 seats
     assert judged(riders=[40, 55]).finding.verdict == "adequate"  # 100 riders: 1.25
     assert judged(riders=120).seats_needed == 110  # 165 riders, at the 1.5 that it has now
 

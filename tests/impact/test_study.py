@@ -252,6 +252,17 @@ def test_a_stop_signs_delay_is_averaged_and_a_busy_site_takes_every_test(study, 
     assert done.buses[0].load == 1 and done.verdict == "inadequate"
 
 
+def test_a_route_that_ends_behind_its_name_is_named(grid, tmp_path):
+    routes = [{"name": "Main St west", "node": node, "percent": 50} for node in (WEST, EAST)]
+    (note,) = netdb.impact_scope(grid, development(tmp_path, **SITE, distribution={"route": routes})).notes
+    assert f"ends at node {EAST}, which lies east of the site" in note
+
+
+def test_a_bicycle_route_beyond_750_feet_proves_nothing(study):
+    use, far = SITE["use"][0] | {"modes": [50, 0, 25, 25]}, {"name": "Park", "feet": 800, "stress": 1}
+    assert study(use=[use], school_or_bikeshare_feet=100, bikeway=[far]).findings["bicycle"].verdict == "needs data"
+
+
 def test_an_exempt_site_gets_a_statement_and_no_input_is_written_over(grid, tmp_path):
     small = [OFFICE | {"am_trips": 20, "pm_trips": 20}]
     done = netdb.impact_study(grid, development(tmp_path, **SITE | {"use": small}, counts="counts.xlsx"))

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import netdb
-from netdb.studies.impact.entries import key_lines
+from netdb.readers.toml_lines import key_lines
 from netdb.studies.impact.guidelines import read_guidelines
 from tests.impact.files import OFFICE, development
 
@@ -150,6 +150,11 @@ def test_the_tables_can_be_replaced(cli, trips, tmp_path):
         ('name = "Homes"', "", 'site.toml:4: "name" is missing.'),
         ('"Olney"', '"White Oak"', "site.toml:4: Homes needs a fee_type"),
         ("= 9", "9", "line 7"),
+        ("= 8", "= 8\nam_in = 0.88", "site.toml:9: 0.88 looks like a fraction: give 88 for 88%."),
+        ("= 8", "= 8\nfactor = 0.95", "site.toml:9: a factor is in percent: give 95, not 0.95."),
+        ("= 8", "= 8\ndwelings = 5", 'knows here. Did you mean "dwellings"?'),
+        ("= 8", "= 8\nyear = 2030", 'site.toml:9: "year" is not a key that netdb knows here. Move it above'),
+        ('"Olney"', '"Olney"\ntables = "lost.toml"', "site.toml:3: there is no file"),
     ],
 )
 def test_a_fault_is_named_with_its_line(cli, tmp_path, old, new, message):

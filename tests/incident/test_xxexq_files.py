@@ -83,6 +83,8 @@ def test_a_shifted_row_is_named(tmp_path):
         ("NW.DAT", "  12  10  2.5 1500", "  12  10  2.5     ", "NW.DAT:19: the capacity (columns 14-18) is blank"),
         ("NW.DAT", "  12  10  2.5 1500", "   12  10 2.501500", "NW.DAT:19: "),
         ("NW.DAT", "  12  10  2.5 1500", "  12  10  2,5 1500", "NW.DAT:19: the length"),
+        ("NW.DAT", "  12  10  2.5 1500 35", "12 10 1500 35 ", "NW.DAT:19: the row starts with 4 numbers, and needs 5"),
+        ("NW.DAT", "  12  10  2.5 1500", "  12  10 1500  2.5", "NW.DAT:19: the length 1500 looks like hundredths"),
         ("NW.DAT", "  12  10  2.5", "  12  13  2.5", "NW.DAT:19: the B node is 13"),
         ("NW.DAT", "  12  10  2.5", "  12  12  2.5", "NW.DAT:19: the link starts and ends"),
         ("NW.DAT", "  12  11  1.5 1500 35PHYSICAL LINK", "  12  11  1.5", "NW.DAT:20: "),

@@ -12,6 +12,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from netdb.database import Database, Rows
+from netdb.errors import NetdbError, some
 from netdb.profiles.congestion import Congestion
 from netdb.studies.congestion import days
 from netdb.studies.congestion.clocks import Whole, clock_offsets
@@ -27,6 +28,7 @@ RANKED = (
     "cut_short",
 )
 LISTED = ("rank", "location", "segment", "start", "end", "minutes", "miles", "segments", "cut_short")
+LONG_HOURS = 12
 
 log = logging.getLogger("netdb")
 
@@ -72,10 +74,16 @@ def bottlenecks(
     if during is None:
         log.info("These are the bottlenecks of %s.", (span := quarter_of(months[-1])).name)
     segments = load_segments(db, dataset)
+    read = "SELECT 1 FROM store.probe_day WHERE segment_id = ANY (%s::integer[]) AND day BETWEEN %s AND %s LIMIT 1"
+    if not db.value(read, [[segment.id for segment in segments], span.first, span.last]):
+        raise NetdbError(f"There are no readings in {span.name}.", 'See "netdb congestion list".')
     if loose := unjoinable(segments):
         log.warning("Segments with neither ends nor a road_order (%s) cannot be joined into queues.", f"{loose:,}")
-    rows = []
-    for rank, found in enumerate(find_bottlenecks(db, segments, span)[: top or None], 1):
+    rows, notes = [], list[str]()
+    ranked = find_bottlenecks(db, segments, span, notes)
+    for note in notes:
+        log.warning("%s", note)
+    for rank, found in enumerate(ranked[: top or None], 1):
         named = rank, found.head.location, found.head.code
         if each:
             for one in found.occurrences:
@@ -91,12 +99,12 @@ def unjoinable(segments: Sequence[Segment]) -> int:
     return sum(segment.ends is None and segment.road_order is None for segment in segments)
 
 
-def find_bottlenecks(db: Database, segments: Sequence[Segment], span: Span) -> list[Bottleneck]:
+def find_bottlenecks(db: Database, segments: Sequence[Segment], span: Span, notes: list[str]) -> list[Bottleneck]:
     """The worst first. A queue belongs to the span in which it starts."""
     if not any(days.stored_months(db, segments, span)):
         return []
     rules, following = settings_of(db), next_segments(segments)
-    by_head = defaultdict(list)
+    by_head, long, earlier = defaultdict(list), [], []
     for road in _roads(len(segments), following):
         spells, observed = [], {}
         for place in road:
@@ -109,10 +117,25 @@ def find_bottlenecks(db: Database, segments: Sequence[Segment], span: Span) -> l
             order = _from_the_head(queue, following)
             zone = ZoneInfo(segments[order[0]].timezone)
             start, end = (datetime.fromtimestamp(60 * at, UTC).astimezone(zone) for at in (queue.start, queue.end))
+            is_long = queue.end - queue.start >= 60 * LONG_HOURS
+            if is_long and start.date() < span.first <= end.date():
+                earlier.append(segments[order[0]].location)
             if span.first <= start.date() <= span.last:
+                long += [segments[order[0]].location] * is_long
                 seen = all(_covers(observed[place], queue.end, queue.end + rules.clear_minutes) for place in order)
                 members = [segments[place] for place in order]
                 by_head[order[0]].append(Occurrence(start, end, queue.end - queue.start, miles, members, not seen))
+    if long:
+        notes.append(
+            f"Queues that last {LONG_HOURS} hours or more ({len(long):,}) are at {some(sorted(set(long)), 3)}. A queue "
+            f"clears only when all its segments have recovered for {rules.clear_minutes} minutes, which may never "
+            "happen on a street with signals. A lower congestion.slow_share in the profile suits such a street."
+        )
+    if earlier:
+        notes.append(
+            f"Queues of {LONG_HOURS} hours or more that began before {span.name} are not counted in it. "
+            f"They are at {some(sorted(set(earlier)), 3)}."
+        )
     ranked = [Bottleneck(segments[head], sorted(found, key=lambda one: one.start)) for head, found in by_head.items()]
     return sorted(ranked, key=lambda found: (-found.impact_factor, found.head.code))
 

@@ -1,6 +1,5 @@
 """Made-up probe speeds for the demo region, and the study run on them from end to end."""
 
-import os
 import tempfile
 import zlib
 from collections.abc import Iterator
@@ -18,6 +17,7 @@ from netdb.demo.loading import COMMAND
 from netdb.demo.roads import AVENUES, EASTBOUND, FREEWAY_NAME, STREETS, WESTBOUND, region
 from netdb.demo.run import prepare_demo
 from netdb.demo.trips import BASE_YEAR, write_trips
+from netdb.errors import NetdbError
 from netdb.studies.congestion.bottlenecks import bottlenecks
 from netdb.studies.congestion.importing import import_probes
 from netdb.studies.congestion.indices import congestion_indices
@@ -73,9 +73,10 @@ def run_congestion_demo(db: str | None = None, out: str | Path = "congestion-dem
 
     The database is "demo", unless `db` or NETDB_DB names another. It must be new, empty, or the demo's own.
     """
-    db = db if db is not None else os.environ.get("NETDB_DB") or "demo"
-    prepare_demo(db)
-    (folder := Path(out)).mkdir(parents=True, exist_ok=True)
+    if (folder := Path(out)).exists() and not folder.is_dir():
+        raise NetdbError(f"{folder} is not a folder.", "Give a folder's name to --out.")
+    db = prepare_demo(db)
+    folder.mkdir(parents=True, exist_ok=True)
     files, page = (folder / "made-up-segments.csv", folder / "made-up-readings.csv"), folder / "congestion.html"
     with connect(db) as database:
         with replacing(files[0]) as segments, replacing(files[1]) as readings:

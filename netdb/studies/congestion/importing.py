@@ -16,7 +16,7 @@ from netdb.studies.congestion.layouts import check_mapping, vendor
 from netdb.studies.congestion.merging import Merge
 from netdb.studies.congestion.reading_files import ReadingFile
 from netdb.studies.congestion.segment_files import read_segments, road_class_named
-from netdb.studies.congestion.segments import DEFAULT, Segment, load_segments, save_segments
+from netdb.studies.congestion.segments import DEFAULT, Segment, datasets, load_segments, save_segments
 from netdb.studies.congestion.sources import open_sources
 from netdb.studies.congestion.spool import Spool
 
@@ -157,9 +157,11 @@ def _store_readings(
     """Returns the ids of the segments whose readings changed."""
     name = file.source.name
     if not segments:
+        others = [shown(other) for other in datasets(db)]
         raise NetdbError(
             f"{name}: dataset {shown(done.dataset)} has no segments for these readings.",
-            "Give the file of segments too, such as TMC_Identification.csv.",
+            "Give the file of segments too, such as TMC_Identification.csv."
+            + (f" Or give --dataset one of {some(others)}." if others else ""),
         )
     notes: list[str] = []
     with tempfile.TemporaryFile() as scratch:

@@ -163,16 +163,17 @@ def _trend(name: str, road_class: str, months: Sequence[Row]) -> LineChart:
 
 
 def _bottleneck_section(db: Database, segments: Sequence[Segment], span: Span, maps: SegmentMaps) -> Section:
-    title, ranked = "Top ten bottlenecks", find_bottlenecks(db, segments, span)
-    loose = unjoinable(segments)
+    title, notes = "Top ten bottlenecks", list[str]()
+    ranked, loose = find_bottlenecks(db, segments, span, notes), unjoinable(segments)
     parts: list[Block] = [f"Segments with no place along a road ({loose:,}) each stand alone."] if loose else []
+    parts += notes
     if not ranked:
         return Section(title, ["No queue met the rule in this quarter.", *parts])
-    earlier = find_bottlenecks(db, segments, quarter_of(month_number(span.first) - 1))
+    earlier = find_bottlenecks(db, segments, quarter_of(month_number(span.first) - 1), [])
     ranks, top = {found.head.id: rank for rank, found in enumerate(earlier, 1)}, ranked[:TOP]
     columns = [
         *(Column(heading) for heading in ("Rank", "Last quarter", "Location", "Average duration", "Usual first hour")),
-        *(Column("Average length (miles)", 2), Column("Occurrences", 0), Column("Impact factor", 0)),
+        *(Column("Average max length (miles)", 2), Column("Occurrences", 0), Column("Impact factor", 0)),
     ]
     rows = [
         [

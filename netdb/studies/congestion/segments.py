@@ -71,10 +71,13 @@ class Segment:
 COLUMNS = [column.name for column in fields(Segment) if column.name != "id"]
 
 
+def datasets(db: Database) -> list[str]:
+    return [row["dataset"] for row in db.rows("SELECT DISTINCT dataset FROM store.probe_segment ORDER BY 1")]
+
+
 def find_dataset(db: Database, name: str | None) -> str:
     """With no name, the only dataset, or else the default one."""
-    known = [row["dataset"] for row in db.rows("SELECT DISTINCT dataset FROM store.probe_segment ORDER BY 1")]
-    if not known:
+    if not (known := datasets(db)):
         raise NetdbError(
             "No probe speeds have been imported.", 'Run "netdb congestion import", or try "netdb congestion demo".'
         )

@@ -1,5 +1,6 @@
 """The transit test: riders a seat on the buses that stop near the site."""
 
+import math
 from dataclasses import dataclass
 
 from netdb.database import Database, Rows
@@ -29,24 +30,33 @@ class BusLoad:
 
     @property
     def buses_needed(self) -> float:
-        return max(0, self.seats_needed - self.seats) / self.bus.seats
+        return _buses(self.seats_needed - self.seats, self.bus)
 
 
 def judge_bus(bus: Bus, transit_trips: int, rules: TransitRules) -> BusLoad:
     seats, riders = bus.seats * 60 / bus.headway, max(bus.riders) if isinstance(bus.riders, list) else bus.riders
     added, limit = nearest(max(0, transit_trips) * bus.percent / 100), max(rules.load, riders / seats)
     needed = (riders + added) / limit
-    lacking = round((needed - seats) / bus.seats, 6)
+    lacking = _buses(needed - seats, bus)
     against = f"{limit:.2f} riders a seat" + ", the present load" * (limit > rules.load)
     if (bus.feet or 0) > rules.feet:
         finding = Finding(Verdict.EXEMPT, f"Its stop is beyond {rules.feet:,.0f} feet.")
     elif lacking <= 0:
         finding = Finding(Verdict.ADEQUATE, f"The load is at most {against}.")
-    elif round(lacking, 2) <= bus.added_buses > 0:
-        finding = Finding(Verdict.MITIGATED, f"The applicant adds {bus.added_buses:g} of a bus, for at most {against}.")
+    elif lacking <= bus.added_buses:
+        finding = Finding(Verdict.MITIGATED, f"The applicant adds {_counted(bus.added_buses)}, for at most {against}.")
     else:
-        finding = Finding(Verdict.INADEQUATE, f"The load is over {against}, and needs {lacking:.2g} of a bus more.")
+        finding = Finding(Verdict.INADEQUATE, f"The load is over {against}, and needs {_counted(lacking)} more.")
     return BusLoad(bus, seats, riders, added, needed, finding)
+
+
+def _buses(seats: float, bus: Bus) -> float:
+    """Rounded up to hundredths, so that adding the figure that is printed is enough."""
+    return max(0, math.ceil(round(100 * seats / bus.seats, 4))) / 100
+
+
+def _counted(buses: float) -> str:
+    return f"{buses:g} of a bus" if buses < 1 else f"{buses:g} bus{'es' * (buses > 1)}"
 
 
 def bus_loads(development: Development, trips: SiteTrips) -> list[BusLoad]:

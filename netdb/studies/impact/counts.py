@@ -93,6 +93,12 @@ class _Row:
             raise self.refusal(column, wanted)
         return float(text)
 
+    def percent(self, column: str) -> float:
+        wanted = "a percent up to 100, such as 30 (not 0.3)"
+        if 0 < (found := self.number(column, 100, wanted) or 0) < 1:
+            raise self.refusal(column, wanted)
+        return found
+
     def volume(self, peak: Peak, turn: str) -> int | None:
         found = self.number(VOLUMES[peak, turn], 20_000, "the peak hour's vehicles: a whole number up to 20,000", True)
         return None if found is None else nearest(found)
@@ -111,7 +117,8 @@ def read_counts(path: Path, notes: list[str]) -> list[Count]:
 def counts_of(development: Development, notes: list[str]) -> list[Count]:
     """From the file that it names, and from its own entries."""
     given, source = development.given, development.source
-    rows = list(_table_rows(source.beside(given.counts), notes)) if given.counts else []
+    blank = '"netdb impact scope FILE --sheet" writes a blank sheet.'
+    rows = list(_table_rows(source.named_file(("counts",), given.counts, blank), notes)) if given.counts else []
     for number, entry in enumerate(given.intersection):
         for place, cells in enumerate(entry.approach):
             key = ("intersection", number, "approach", place)
@@ -208,7 +215,7 @@ def _approach(row: _Row) -> Approach:
         lanes[stage] = latest
     if (no_turn := _FLAGS.get(row["no_turn_on_red"].casefold())) is None:
         raise row.refusal("no_turn_on_red", "yes or no")
-    left, right = (row.number(f"{side}_overflow", 100, "a percent, from 0 to 100") or 0 for side in ("left", "right"))
+    left, right = (row.percent(f"{side}_overflow") for side in ("left", "right"))
     far = row.number("from_node", 2**31, "the number of the next node up that leg", whole=True)
     phase, from_node = row["phase"].casefold(), None if far is None else int(far)
     return Approach(heading, row.place, row["street"], lanes, phase, no_turn, left, right, from_node)

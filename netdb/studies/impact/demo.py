@@ -1,6 +1,5 @@
 """A made-up development in the demo region, with made-up counts, as files that the user can read and change."""
 
-import os
 import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -40,10 +39,10 @@ def impact_demo(db: str | None = None, out: str | Path = "impact-demo") -> Impac
 
     The database is "demo", unless `db` or NETDB_DB names another. The region is loaded if need be.
     """
-    db, folder = db if db is not None else os.environ.get("NETDB_DB") or "demo", Path(out)
+    folder = Path(out)
     if folder.exists() and not folder.is_dir():
         raise NetdbError(f"{folder} is not a folder.", "Give a folder's name to --out.")
-    prepare_demo(db)
+    db = prepare_demo(db)
     nodes = {name: region().number[spot] for name, spot in SPOTS.items()}
     text = Template(Path(__file__).with_name("demo.toml").read_text(encoding="utf-8")).substitute(nodes, year=BASE_YEAR)
     folder.mkdir(parents=True, exist_ok=True)

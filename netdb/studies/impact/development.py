@@ -7,7 +7,18 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from netdb.studies.impact.entries import Amount, Entry, Percent, Positive, Source, Text, Whole, read_entries
+from netdb.studies.impact.entries import (
+    Amount,
+    Entry,
+    Factor,
+    Percent,
+    Positive,
+    Share,
+    Source,
+    Text,
+    Whole,
+    read_entries,
+)
 from netdb.studies.impact.guidelines import Guidelines, Kind, ModeSplit, PolicyArea, read_guidelines
 
 Peak = Literal["am", "pm"]
@@ -30,15 +41,15 @@ class Use(Entry):
     pm_trips: Amount | None = None
     am_rate: Amount | None = None
     pm_rate: Amount | None = None
-    am_in: Percent | None = None
-    pm_in: Percent | None = None
-    am_pass_by: Percent = 0
-    pm_pass_by: Percent = 0
-    internal: Percent = 0
-    parking_below_minimum: Percent = 0
+    am_in: Share | None = None
+    pm_in: Share | None = None
+    am_pass_by: Share = 0
+    pm_pass_by: Share = 0
+    internal: Share = 0
+    parking_below_minimum: Share = 0
     ancillary: Literal["no parking", "parking district"] | None = None
     building_square_feet: Positive | None = None
-    factor: Positive | None = None
+    factor: Factor | None = None
     modes: ModeSplit | None = None
     distribute_as: Literal["residential", "office"] | None = None
     fee_type: Text | None = None
@@ -204,7 +215,7 @@ class Bus(Entry):
     headway: Positive
     seats: Positive
     riders: Amount | Annotated[list[Amount], Field(min_length=1)]
-    percent: Percent
+    percent: Share
     added_buses: Amount = 0
 
 
@@ -267,7 +278,7 @@ class Development:
 
 def read_development(file: str | Path) -> Development:
     given, source = read_entries(Path(file), Application)
-    tables = read_guidelines(given.tables and source.beside(given.tables))
+    tables = read_guidelines(given.tables and source.named_file(("tables",), given.tables))
     area = tables.area(given.policy_area, source.place("policy_area"))
     for place, entry in enumerate(given.intersection):
         if entry.node in [earlier.node for earlier in given.intersection[:place]]:

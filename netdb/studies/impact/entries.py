@@ -1,29 +1,43 @@
 """Reads the study's TOML files so that each fault can be given its line."""
 
-import re
-import tomllib
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar, get_args
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 
 from netdb.documents.model import visible
 from netdb.errors import NetdbError
 from netdb.readers.text import read_text
 from netdb.readers.toml import read_toml
+from netdb.readers.toml_lines import key_lines
 
 Key = tuple[str | int, ...]
 Model = TypeVar("Model", bound=BaseModel)
 
+
+def _no_fraction(percent: float) -> float:
+    if 0 < percent < 1:
+        raise ValueError(f"{percent:g} looks like a fraction: give {100 * percent:g} for {100 * percent:g}%")
+    return percent
+
+
+def _no_ratio(percent: float) -> float:
+    if percent < 5:
+        raise ValueError(f"a factor is in percent: give {100 * percent:g}, not {percent:g}")
+    return percent
+
+
 Text = Annotated[str, Field(min_length=1, max_length=300, pattern=r"^[^\x00]*$")]
 Percent = Annotated[float, Field(ge=0, le=100)]
+Share = Annotated[Percent, AfterValidator(_no_fraction)]
+"""A percent that stands alone, where no sum would show that it was given as a fraction."""
 Amount = Annotated[float, Field(ge=0, le=1e9)]
 Positive = Annotated[float, Field(ge=0.001, le=1e9)]
+Factor = Annotated[Positive, AfterValidator(_no_ratio)]
 Whole = Annotated[int, Field(ge=0, lt=2**31)]
 
 
@@ -57,6 +71,11 @@ class Source:
     def beside(self, name: str) -> Path:
         return self.path.parent / name
 
+    def named_file(self, key: Key, name: str, fix: str = "") -> Path:
+        if not (path := self.beside(name)).exists():
+            raise self.refusal(key, f"there is no file {path}.", f"Name it from this file's folder. {fix}".strip())
+        return path
+
 
 def read_entries(path: Path, model: type[Model]) -> tuple[Model, Source]:
     document, source = read_toml(path), Source(path, key_lines(read_text(path)[0]))
@@ -66,6 +85,7 @@ def read_entries(path: Path, model: type[Model]) -> tuple[Model, Source]:
         faults = {_key_in(document, fault["loc"], fault["type"]): fault for fault in reversed(error.errors())}
         lines = [
             f"{source.place(*key)}: {visible(_cause(key, fault['type'], fault['msg']))}."
+            + (f" {_key_hint(model, key)}".rstrip() if fault["type"] == "extra_forbidden" else "")
             for key, fault in reversed(faults.items())
         ]
         raise NetdbError("\n".join(lines[:10]), "Correct the file. docs/impact-files.md lists the keys.") from None
@@ -78,45 +98,20 @@ def closest(word: str, known: Sequence[str]) -> str:
     return f'Did you mean "{folded[near[0]]}"? ' if near else ""
 
 
-def key_lines(text: str) -> dict[Key, int]:
-    """Of valid TOML. A statement is the fewest lines that parse by themselves."""
-    found: dict[Key, int] = {}
-    lengths: Counter[Key] = Counter()
-    table: Key = ()
-    held: list[str] = []
-    for number, line in enumerate(text.split("\n"), 1):
-        held.append(line)
-        if len(held) > 1 and not re.search(r"""[]"']""", line):
-            continue
-        try:
-            statement = tomllib.loads("\n".join(held))
-        except tomllib.TOMLDecodeError:
-            continue
-        start, names = number - len(held) + 1, _names(statement)
-        if (opening := held[0].lstrip()).startswith("["):
-            table = ()
-            for depth, name in enumerate(names, 1):
-                table += (name,)
-                found.setdefault(table, start)
-                lengths[table] += depth == len(names) and opening.startswith("[[")
-                table += (lengths[table] - 1,) if lengths[table] else ()
-            found[table] = start
-        elif names:
-            for depth in range(1, len(names) + 1):
-                found.setdefault((*table, *names[:depth]), start)
-            items = [start + i for i, item in enumerate(held) if item.lstrip().startswith("{")]
-            if sum(item.count("{") for item in held) == len(items):
-                found |= {(*table, *names, i): item for i, item in enumerate(items)}
-        held = []
-    return found
+def _key_hint(model: type[BaseModel], key: Key) -> str:
+    *tables, name = (part for part in key if isinstance(part, str))
+    if tables and name in model.model_fields:
+        return "Move it above the first [heading]."
+    for table in tables:
+        if table in model.model_fields:
+            model = _model_in(model.model_fields[table].annotation) or model
+    return closest(name, list(model.model_fields))
 
 
-def _names(statement: Any) -> list[str]:
-    names = []
-    while isinstance(statement, dict) and len(statement) == 1:
-        ((name, statement),) = statement.items()
-        names.append(name)
-    return names
+def _model_in(annotation: Any) -> type[BaseModel] | None:
+    if not (inner := get_args(annotation)):
+        return annotation if isinstance(annotation, type) and issubclass(annotation, BaseModel) else None
+    return next(filter(None, map(_model_in, inner)), None)
 
 
 def _key_in(document: Any, location: Key, kind: str) -> Key:

@@ -11,7 +11,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from netdb.errors import NetdbError, some
 from netdb.readers.table import shown
-from netdb.studies.impact.entries import Amount, Entry, Percent, Positive, Text, Whole, closest, read_entries
+from netdb.studies.impact.entries import Amount, Entry, Factor, Percent, Positive, Text, Whole, closest, read_entries
 from netdb.writers.replacing import replacing
 
 PACKAGED = Path(__file__).with_name("montgomery-2017.toml")
@@ -52,7 +52,7 @@ class PolicyArea(Entry):
     delay: Positive
     clv: Whole
     vc: Positive
-    factors: dict[Kind, Positive]
+    factors: dict[Kind, Factor]
     modes: dict[Kind, ModeSplit]
     taxing_district: bool = False
     listed: list[Text] = []

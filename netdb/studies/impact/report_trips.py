@@ -72,7 +72,7 @@ def route_parts(trips: ImpactTrips) -> Iterator[Block]:
         ]
         yield Table(
             f"Percent of trips by route: {shares.title}",
-            [Column("Super district"), *(Column(name, 1) for name in ("All", *names))],
+            [Column("Super district" if rows else "Trips"), *(Column(name, 1) for name in ("All", *names))],
             [*rows, ["Total", sum(shares.totals), *shares.totals]],
             total=["Used", "100", *map(str, shares.used)],
         )

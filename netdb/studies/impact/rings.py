@@ -1,14 +1,17 @@
 """Finds the study's intersections, ring by ring from the site's driveways."""
 
 from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from netdb.studies.impact.compass import bearing
+from netdb.studies.impact.compass import angle_between, bearing
 from netdb.studies.impact.development import Development
 from netdb.studies.impact.driveways import Site
 from netdb.studies.impact.streets import Streets
+
+POINTS = ("north", "east", "south", "west")
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,7 @@ def study_intersections(
         for route in development.given.distribution.route
         if route.node in inside
     ]
+    notes += _misnamed_routes(development, streets, site)
     for nodes, what in ((scope.omit, "Left out of the study"), (scope.minor, "Passed over as minor")):
         notes += [f"{what}: node {', '.join(map(str, nodes))}."] * bool(nodes)
 
@@ -105,6 +109,19 @@ def feet_to_next_signal(development: Development, streets: Streets, node: int, u
                 else:
                     waiting.append(near)
     return nearest
+
+
+def _misnamed_routes(development: Development, streets: Streets, site: Site) -> Iterator[str]:
+    """A slip in a node's number sends a route's trips through other intersections, and nothing else shows it."""
+    for place, route in enumerate(development.given.distribution.route):
+        way = next(reversed(route.name.casefold().split()), "").removesuffix("bound")
+        if way in POINTS and route.node in streets.legs:
+            degrees = bearing(*(streets.place(route.node) - site.place) * streets.feet)
+            if angle_between(degrees, 90 * POINTS.index(way)) > 120:
+                yield (
+                    f"{development.source.place('distribution', 'route', place)}: route {route.name} ends at node "
+                    f"{route.node}, which lies {POINTS[round(degrees / 90) % 4]} of the site. Check the number."
+                )
 
 
 def _along_streets(streets: Streets, node: int) -> list[int]:

@@ -52,7 +52,11 @@ class ImpactStudy:
                 [result.verdict for result in self.intersections], "intersections", "The study has no intersections."
             ),
             "pedestrian": _summed([each.finding.verdict for each in self.crossings], "crossings", ""),
-            "bicycle": _summed([finding.verdict for _, finding in self.bikeways], "routes", "No route is given."),
+            "bicycle": _summed(
+                [finding.verdict for _, finding in self.bikeways if finding.verdict is not Verdict.EXEMPT],
+                "routes",
+                f"No route within {development.tables.bicycles.feet:,.0f} feet is given.",
+            ),
             "transit": _summed([load.finding.verdict for load in self.buses], "bus loads", "No bus load is given."),
         }
         if needs["pedestrian"].required:

@@ -1,6 +1,5 @@
 """A made-up crash on the demo region's freeway."""
 
-import os
 from pathlib import Path
 
 from netdb.database import connect
@@ -47,7 +46,7 @@ def incident_demo(
     progress: Watcher | None = None,
 ) -> IncidentResult:
     """Writes a made-up study and its trips into `out`, and runs it on the demo region, which is loaded if need be."""
-    db, folder = db if db is not None else os.environ.get("NETDB_DB") or "demo", Path(out)
+    folder = Path(out)
     a, b = region().path((3.5, WESTBOUND), (2.5, WESTBOUND))
     file, text = folder / "crash.toml", STUDY.format(year=BASE_YEAR, a=a, b=b).encode()
     check_folder(folder, [file.name, "made-up-trips.csv"], [])
@@ -56,7 +55,7 @@ def incident_demo(
             f"{file} is not the demo's own, and would be overwritten.",
             f'Run it with "netdb incident {file}", or give another --out.',
         )
-    prepare_demo(db)
+    db = prepare_demo(db)
     trips = (  # one class solves six times as fast as six
         {"origin": origin, "destination": destination, **dict.fromkeys(SHARES, 0), "sov": round(vehicles, 2)}
         for origin, row in enumerate(trip_table(region(), BASE_YEAR), 1)

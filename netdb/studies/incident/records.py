@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 
 from netdb.errors import NetdbError
@@ -79,6 +80,12 @@ class Line:
             return sound[0]
         if len(sound) == 2 and not _trails(sound[1], layout):
             return sound[1]
+        given = len(list(takewhile(_NUMBER.fullmatch, re.split(r"[\s,;]+", self.text.strip()))))
+        if not free and given < len(layout.fields) and any(" " in text for text in fixed.texts[:given]):
+            raise NetdbError(
+                f"{self.place}: the row starts with {given} numbers, and needs {len(layout.fields)}.",
+                _layout_fix(layout),
+            )
         fault = _fault(free or fixed, layout) or f"{shown((free or fixed).rest.strip())} follows the last field"
         raise NetdbError(f"{self.place}: {fault}.", _layout_fix(layout))
 

@@ -1,6 +1,5 @@
 """What a user asks for, from a TOML file and from options."""
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -12,6 +11,7 @@ from netdb.errors import NetdbError
 from netdb.readers.table import shown
 from netdb.readers.text import read_text
 from netdb.readers.toml import read_toml
+from netdb.readers.toml_lines import key_lines
 
 MOST_SLICES = 288
 Key = tuple[str | int, ...]
@@ -157,17 +157,10 @@ def _read(path: Path) -> tuple[dict[str, Any], dict[Key, str]]:
     for name in ("demand", "counts"):
         if isinstance(document.get(name), str):
             document[name] = path.parent / document[name]
-    # tomllib keeps no line numbers.
     places: dict[Key, str] = {(): path.name}
-    table: Key = ()
-    incidents = 0
-    for number, line in enumerate(read_text(path)[0].split("\n"), 1):
-        if heading := re.match(r"\s*\[\[?\s*([A-Za-z_]+)\s*\]", line):
-            table = ("incident", incidents) if heading[1] == "incident" else (heading[1],)
-            incidents += heading[1] == "incident"
-            places[table] = f"{path.name}:{number}"
-        elif pair := re.match(r"\s*([\w.-]+)\s*=", line):
-            places[(*table, *pair[1].split("."))] = f"{path.name}:{number}"
+    lone = isinstance(document.get("incident"), dict)  # [incident] stands for a list of one
+    for key, line in key_lines(read_text(path)[0]).items():
+        places[("incident", 0, *key[1:]) if lone and key[0] == "incident" else key] = f"{path.name}:{line}"
     return document, places
 
 

@@ -231,6 +231,13 @@ def _miles(rows: list[Record], notes: list[str]) -> Floats:
     bare = [link for link, record in enumerate(rows) if record.texts[2].isdecimal() and miles[link]]
     if bare:
         first, hundredths = rows[bare[0]], miles[bare].max() >= 100
+        if hundredths and np.median(miles[bare]) < 10:  # one slip must not shrink all the others
+            longest, shortest = (rows[bare[pick(miles[bare])]] for pick in (np.argmax, np.argmin))
+            raise NetdbError(
+                f"{longest.place}: the length {longest.texts[2]} looks like hundredths of a mile, but most lengths "
+                f"with no decimal point look like miles, such as {shortest.texts[2]} at {shortest.place}.",
+                "Check the row's columns, or give the length a decimal point.",
+            )
         miles[bare] /= 100 if hundredths else 1
         notes.append(
             f"{first.place}: the length {first.texts[2]} has no decimal point. Such lengths ({len(bare):,}) were read "
