@@ -28,7 +28,7 @@ from netdb.writers.replacing import replacing
 
 DATASET = "made-up"
 YEARS = (BASE_YEAR - 1, BASE_YEAR)
-DAYS, HOURS, MINUTES = range(15, 22), range(5, 20), 15
+DAYS, HOURS, MINUTES = range(15, 22), range(5, 20), 30
 """One week of each month, by day."""
 COLUMNS = (
     *("tmc", "road", "direction", "intersection", "start_longitude", "start_latitude", "end_longitude"),

@@ -100,7 +100,8 @@ class Distributor:
 
     @cached_property
     def _district_places(self) -> dict[int, dict[int, float]]:
-        path = self.development.source.beside(self.development.given.distribution.districts or "")
+        named = self.development.given.distribution.districts or ""
+        path = self.development.source.named_file(("distribution", "districts"), named)
         names = ("node", "taz", "zone", "district", "weight")
         table = read_table(path, expect=names, numeric=names)
         self.notes += table.notes
@@ -181,8 +182,9 @@ class Distributor:
 
     @property
     def _demand_file(self) -> Path:
-        named = self.development.given.distribution.demand
-        return self.development.source.beside(named or (self.run["demand"] if self.run else ""))
+        if named := self.development.given.distribution.demand:
+            return self.development.source.named_file(("distribution", "demand"), named)
+        return self.development.source.beside(self.run["demand"] if self.run else "")
 
     @cached_property
     def _demand(self) -> Demand:
