@@ -4,14 +4,19 @@ PYTHON ?= $(firstword $(foreach name,python3 python3.13 python3.12 python3.11 py
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint
+PYTEST = $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+
+.PHONY: demo test test-slow lint
 
 demo: $(VENV)/installed
 	$(BIN)/netdb demo
 	@echo 'To use the netdb command in this shell, run: . $(BIN)/activate'
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+	$(PYTEST) -m "not slow"
+
+test-slow: $(VENV)/installed-dev
+	$(PYTEST) -m slow
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

@@ -1,9 +1,12 @@
 """Lists a network's faults, accepts some, and keeps the agency's own rules. The rules are in sql/check."""
 
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import psycopg
+from psycopg import sql
+from psycopg.pq import TransactionStatus
 
 from netdb.arguments import several
 from netdb.database import Database, Rows
@@ -12,6 +15,12 @@ from netdb.errors import NetdbError, some
 from netdb.readers.text import read_text
 
 Names = str | Iterable[str] | None
+ROADS_FOR_TWO_SESSIONS = 10_000
+
+_OF_A_YEAR = """SELECT severity, rule, object, message, fix, accepted
+    FROM core.judged_findings(net.year(), net.scenario(), %s)"""
+_OF_ALL_YEARS = """SELECT severity, rule, object, core.year_words(years) AS years, message, fix, accepted
+    FROM net.findings_in_all_years(net.scenario(), %s)"""
 
 
 def check(
@@ -33,18 +42,42 @@ def findings(
     if all_years and year is not None:
         raise NetdbError("A check is of one year or of all.", "Give --year or --all-years, and not both.")
     names = several(rules) or None
+    query = _OF_ALL_YEARS if all_years else _OF_A_YEAR
+    # Another session could not see the edits of a transaction that is open.
+    may_share = names is None and db.connection.info.transaction_status == TransactionStatus.IDLE
     with db.snapshot(year, scenario):
-        if all_years:
-            return db.rows(
-                """SELECT severity, rule, object, core.year_words(years) AS years, message, fix, accepted
-                FROM net.findings_in_all_years(net.scenario(), %s)""",
-                [names],
-            )
-        return db.rows(
-            """SELECT severity, rule, object, message, fix, accepted
-            FROM core.judged_findings(net.year(), net.scenario(), %s)""",
-            [names],
-        )
+        if may_share and db.value("SELECT count(*) FROM store.road") >= ROADS_FOR_TWO_SESSIONS:
+            try:
+                second = Database(db.address)
+            except NetdbError:  # the login may be limited to one
+                return db.rows(query, [None])
+            with second:
+                return _in_two_sessions(db, second, query)
+        return db.rows(query, [names])
+
+
+def _in_two_sessions(db: Database, second: Database, query: str) -> Rows:
+    """The rules that follow the roads take half of the time, so `second` runs those, on the same snapshot."""
+    rules = db.rows(
+        """SELECT r.name, r.number, NOT r.own AND c.source LIKE '%core.road_faults(%' AS apart
+        FROM net.rule r LEFT JOIN cache.rule c USING (name)"""
+    )
+    ours, theirs = ([rule["name"] for rule in rules if bool(rule["apart"]) == apart] for apart in (False, True))
+    (now,) = db.rows("SELECT pg_export_snapshot() AS snapshot, net.year(), net.scenario()")
+    with second.transaction(), ThreadPoolExecutor(1) as pool:
+        second.rows("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+        second.rows(sql.SQL("SET TRANSACTION SNAPSHOT {}").format(now["snapshot"]))
+        second.checkout(None, now["year"], now["scenario"])
+        other_half = pool.submit(second.rows, query, [theirs])
+        try:
+            found = db.rows(query, [ours])
+            found += other_half.result()
+        finally:
+            if not other_half.done():
+                second.connection.cancel_safe()
+    numbers = {rule["name"]: rule["number"] for rule in rules}
+    found.sort(key=lambda row: numbers.get(row["rule"]) or numbers[row["object"].removeprefix("rule ")])
+    return found
 
 
 def accept_findings(

@@ -85,6 +85,7 @@ def test_the_published_optimum_is_reached_through_the_database(db, cli, folder, 
 
 
 @needs_data
+@pytest.mark.slow
 def test_berlin_s_parallel_links_are_each_assigned_and_listed(new_db):
     db = new_db("generic")
     netdb.import_tntp(db, file("Berlin-Center", "net"), 2025)

@@ -148,3 +148,19 @@ def test_from_the_command_line_an_own_error_is_accepted_logged_undone_and_outliv
         {"object": "link 20001-20002"}
     ]
     assert cli("check --rules --format json").json == cli("rule list --format json").json
+
+
+def test_two_sessions_find_what_one_does_in_the_same_order(new_db, monkeypatch):
+    db = new_db(fill=load)
+    query = "SELECT 'link' AS object, (1 / (amlane - 5))::text AS message FROM net.link WHERE toll > 0"
+    netdb.add_rule(db, "brittle", query, "Mend it.")
+    db.checkout("base")
+    netdb.set_link(db, 20002, 20005, {"toll": 50, "amlane": 5, "pmlane": 5, "oplane": 5})
+    alone = netdb.findings(db, 2030)
+    assert [row["rule"] for row in alone] == ["direction_mismatch", "toll_without_group", "broken_rule"]
+
+    monkeypatch.setattr("netdb.checks.ROADS_FOR_TWO_SESSIONS", 0)
+    assert netdb.findings(db, 2030) == alone
+    with db.edit(dry_run=True):
+        netdb.set_link(db, 20005, 20002, {"amlane": 5, "pmlane": 5, "oplane": 5})
+        assert "direction_mismatch" not in [row["rule"] for row in netdb.findings(db, 2030)]

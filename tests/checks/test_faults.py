@@ -262,6 +262,7 @@ def test_nodes_and_lines_clash_too(town):
 
 
 @needs_data
+@pytest.mark.slow
 def test_the_bay_area_has_209_broken_lines_and_23_with_its_link_file(new_db):
     db, folder = new_db("generic", "EPSG:26910"), DATA / "bay-area"
     netdb.import_tables(db, folder / "link.csv", folder / "node.csv", 2015, drop=["[!abnxy]*", "??*"])

@@ -89,6 +89,7 @@ def test_no_service_runs_as_root_has_a_password_or_listens_beyond_loopback():
         assert set(service["secrets"]) <= set(compose["secrets"])
 
 
+@pytest.mark.slow
 def test_the_services_scripts_set_up_upgrade_serve_and_fetch(container, tmp_path):
     container |= {"NETDB_SERVE_HOST": "127.0.0.1", "NETDB_SERVE_PORT": str(free_port())}
     container["NETDB_GTFS_JOB"] = str(tmp_path / "feeds.toml")

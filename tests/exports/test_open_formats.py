@@ -151,6 +151,7 @@ def test_the_demo_regions_lines_come_back(new_db, tmp_path, dialect):
 
 
 @needs_data
+@pytest.mark.slow
 def test_the_bay_areas_lines_go_from_trnbuild_to_pt_and_back(new_db, tmp_path):
     files, seen = [DATA / "bay-area/transitLines.lin", DATA / "bay-area/transitLines.link"], []
     for dialect in ("pt", "trnbuild", None):

@@ -90,6 +90,7 @@ def test_roanoke_comes_out_equal_in_csv(new_db, tmp_path):
     assert assert_same_lines(source / "TROUTE.LIN", tmp_path) == 38
 
 
+@pytest.mark.slow
 def test_the_bay_area_comes_out_equal_in_csv_and_in_mode_files(new_db, tmp_path):
     db, source = real_networks.bay_area(new_db), DATA / "bay-area"
     netdb.import_lines(db, [source / "transitLines.lin", source / "transitLines.link"], 2015)

@@ -21,6 +21,7 @@ OTHER_FEEDS = {
 }
 
 
+@pytest.mark.slow
 def test_feeds_from_elsewhere_import_and_lie_outside_the_town(streets):
     for name, sizes in OTHER_FEEDS.items():
         (file,) = (DATA / "gtfs").glob(f"{name}*.zip")
@@ -31,6 +32,7 @@ def test_feeds_from_elsewhere_import_and_lie_outside_the_town(streets):
         assert (coded.added, sum(coded.trips.values())) == (0, done.departures)
 
 
+@pytest.mark.slow
 def test_washington(db, tmp_path):
     reports = washington_transit.build(db)
 
@@ -59,6 +61,7 @@ def test_washington(db, tmp_path):
     assert {"Station.dbf", "met_link.tb", "com_node.tb", "MODE3AM.TB"} <= set(manifest.files)
 
 
+@pytest.mark.slow
 def test_st_pauls_true_routes_are_recovered(new_db, tmp_path):
     db = new_db("generic", "EPSG:4326")
     links = st_paul.write_tables(tmp_path, walks=False)

@@ -216,6 +216,7 @@ def test_tntp_with_parallel_links_and_no_coordinates(new_db, cli, tmp_path):
 
 
 @needs_data
+@pytest.mark.slow
 def test_berlin_keeps_its_six_parallel_pairs(new_db):
     db = new_db("generic")
     netdb.import_tntp(db, DATA / "tntp/Berlin-Center/berlin-center_net.tntp.gz", 2025)
@@ -223,6 +224,7 @@ def test_berlin_keeps_its_six_parallel_pairs(new_db):
 
 
 @needs_data
+@pytest.mark.slow
 def test_two_years_of_roanokes_master_network(new_db):
     db, folder = new_db("generic", "EPSG:4326"), DATA / "roanoke/master"
     rows = list(DBF(folder / "Master_Link.DBF"))

@@ -132,6 +132,7 @@ def test_lines_need_a_network_of_their_year(town, file):
 
 
 @needs_data
+@pytest.mark.slow
 def test_the_bay_area(new_db):
     db, folder = new_db("generic", "EPSG:26910"), DATA / "bay-area"
     netdb.import_tables(db, folder / "link.csv", folder / "node.csv", 2015, drop=["[c-z]?*", "[ab]?*"])

@@ -35,6 +35,7 @@ def test_every_row_of_the_real_table_is_accounted_for(new_db, links):
     assert db.value("SELECT count(*) FROM store.edit") == 1
 
 
+@pytest.mark.slow
 def test_300_made_up_projects_slip_and_change_scope(new_db, links, tmp_path):
     db, draw = real_networks.washington(new_db), random.Random(3)
     db.value("SELECT net.add_column('link', 'RampFlag', 'text')")

@@ -68,6 +68,7 @@ def test_a_file_that_does_not_fit_changes_nothing(town, cli, tmp_path, rows, wor
 
 
 @needs_data
+@pytest.mark.slow
 def test_roanokes_master_layer_has_every_link(new_db):
     db = new_db("generic", "EPSG:4326")
     netdb.import_net(db, DATA / "roanoke/2012/highway.net", 2012)

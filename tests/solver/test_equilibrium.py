@@ -153,6 +153,7 @@ def test_a_run_that_misses_its_gap_says_so_and_gives_the_true_gap():
     assert solution.gap == approx(0.6) == audit(case, solution)
 
 
+@pytest.mark.slow
 def test_more_links_than_16_bits_can_count():
     chain = [(node, node + 1, 0.001, 0) for node in range(10, 70_010)]
     links = [(1, 10, 0, 0), *chain, (70_010, 2, 10, 0.1), (1, 2, 90, 0.05)]

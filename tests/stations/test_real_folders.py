@@ -31,6 +31,7 @@ def statements(paths):
     return lines
 
 
+@pytest.mark.slow
 def test_the_bay_areas_lines_go_from_trnbuild_to_pt_and_back(new_db, tmp_path):
     source = DATA / "bay-area" / "transitLines.lin"
     first, second = new_db("generic", "EPSG:26910"), new_db("generic", "EPSG:26910")
@@ -46,6 +47,7 @@ def test_the_bay_areas_lines_go_from_trnbuild_to_pt_and_back(new_db, tmp_path):
     assert contents(tmp_path / "back") == contents(tmp_path / "direct")
 
 
+@pytest.mark.slow
 def test_roanokes_two_years_export_as_they_came(new_db, tmp_path):
     db = new_db("generic", "EPSG:4326")
     for year in (2012, 2040):

@@ -98,6 +98,7 @@ def test_a_coder_who_is_kept_waiting_is_told_by_whom_and_readers_never_wait(team
     assert f"Waiting for {team.login('coder1')}" in caplog.text
 
 
+@pytest.mark.slow
 def test_eight_coders_make_200_edits_each(new_team):
     owner = new_team("owner")
     load(owner)

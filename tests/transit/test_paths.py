@@ -74,6 +74,7 @@ def test_a_transit_only_link_serves_the_modes_that_it_lists(new_db, tmp_path):
 
 
 @needs_data
+@pytest.mark.slow
 def test_bay_area_paths_are_as_short_as_scipy_finds_without_the_1475_zones(new_db):
     db, source = real_networks.bay_area(new_db), DATA / "bay-area"
     links = {(int(row["A"]), int(row["B"])): float(row["DISTANCE"]) for row in csv_rows(source / "link.csv")}

@@ -1,3 +1,5 @@
+import pytest
+
 import netdb
 from tests import real_networks
 from tests.shared_data import DATA, needs_data
@@ -38,6 +40,7 @@ def test_repairs_are_proposed_and_made_only_when_asked(town, cli, tmp_path):
 
 
 @needs_data
+@pytest.mark.slow
 def test_each_of_the_bay_areas_23_broken_lines_is_repaired_or_made_a_pair_of_one_way_lines(new_db):
     db, source = real_networks.bay_area(new_db), DATA / "bay-area"
     netdb.import_lines(db, [source / "transitLines.lin", source / "transitLines.link"], 2015)
