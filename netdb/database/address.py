@@ -2,6 +2,7 @@
 
 import os
 import re
+import time
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,9 @@ from netdb.errors import NetdbError
 from netdb.server import cluster
 
 SERVER_DATABASES = ("postgres", "template0", "template1")
+RECOVERY_SECONDS = 120
+
+_PASSING = re.compile("the database system is|Connection refused|server closed the connection")
 
 
 @dataclass(frozen=True)
@@ -60,22 +64,30 @@ def open_connection(address: Address) -> psycopg.Connection[tuple[Any, ...]]:
                 f'There is no database "{address.name}".',
                 f'Make it with "netdb init{db_option(address)}", or see the names with "netdb db list".',
             )
-    return _connect(address.url)
+    return _open_embedded(address.url)
 
 
 def open_embedded_server() -> psycopg.Connection[tuple[Any, ...]]:
     """A connection for making, listing and dropping databases."""
-    try:
-        return _connect(cluster.url("postgres"))
-    except psycopg.OperationalError:
+    return _open_embedded(cluster.url("postgres"))
+
+
+def _open_embedded(url: str) -> psycopg.Connection[tuple[Any, ...]]:
+    """Starts the server if it is down, and waits while it recovers from a crash."""
+    deadline = None
+    while True:
+        try:
+            return _connect(url)
+        except psycopg.OperationalError as error:
+            cause = " ".join(str(error).split())
+        if deadline is not None:
+            if time.monotonic() > deadline or not _PASSING.search(cause):
+                raise NetdbError(
+                    f"Cannot connect to the embedded server: {cause}", 'Run "netdb db stop", and try again.'
+                )
+            time.sleep(0.2)
         cluster.start()
-    try:
-        return _connect(cluster.url("postgres"))
-    except psycopg.OperationalError as error:
-        raise NetdbError(
-            f"Cannot connect to the embedded server: {' '.join(str(error).split())}",
-            'Run "netdb db stop", and try again.',
-        ) from None
+        deadline = deadline or time.monotonic() + RECOVERY_SECONDS
 
 
 def db_option(address: Address) -> str:

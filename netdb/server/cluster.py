@@ -101,7 +101,20 @@ def _make_cluster(home: Home, programs: Path) -> None:
 
 
 def _is_running(home: Home, programs: Path) -> bool:
+    if _left_a_zombie(home):
+        # PostgreSQL would take it for a live server. Its shared memory still keeps a second one out.
+        for lock in (home.data / "postmaster.pid", home.sockets / ".s.PGSQL.5432.lock"):
+            lock.unlink(missing_ok=True)
     return _run(home, programs / "pg_ctl", "status", "-D", home.data).returncode == 0
+
+
+def _left_a_zombie(home: Home) -> bool:
+    """A killed server stays in the list of processes until it is reaped, which in a container may be never."""
+    try:
+        pid = int((home.data / "postmaster.pid").read_text().split()[0])
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] == "Z"
+    except (OSError, ValueError, IndexError):
+        return False
 
 
 def _run(home: Home, *command: str | Path) -> subprocess.CompletedProcess[str]:
