@@ -1,6 +1,6 @@
 """The manual is true: its examples run, its links lead somewhere, and it lists every command.
 
-`python -m tests.test_docs` writes the list of commands again.
+`python -m tests.test_docs` writes the list of commands and the schema's page again.
 """
 
 import os
@@ -14,9 +14,11 @@ from pathlib import Path
 import pytest
 import typer.main
 
+import netdb
 from netdb import demo
 from netdb.cli.groups import app
 from netdb.database.statements import split_statements
+from tests.schema_page import schema_page
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [
@@ -26,6 +28,7 @@ PAGES = [
     *sorted((ROOT / "docs").rglob("*.md")),
 ]
 COMMANDS = ROOT / "docs" / "commands.md"
+SCHEMA = ROOT / "docs" / "schema.md"
 
 
 def examples(page):
@@ -113,6 +116,10 @@ def test_the_list_of_commands_is_current():
     assert COMMANDS.read_text() == page_of_commands()
 
 
+def test_the_page_of_the_schema_is_current(db):
+    assert SCHEMA.read_text() == schema_page(db)
+
+
 def test_every_command_has_an_example_with_its_own_options():
     for name, command in commands().items():
         example = " ".join(command.help.partition("Example:")[2].split())
@@ -140,3 +147,9 @@ def test_the_readmes_two_commands_are_make_targets():
 
 if __name__ == "__main__":
     COMMANDS.write_text(page_of_commands())
+    netdb.init(scratch := f"schema_page_{os.getpid()}")
+    try:
+        with netdb.connect(scratch) as empty:
+            SCHEMA.write_text(schema_page(empty))
+    finally:
+        netdb.drop_database(scratch)
