@@ -13,7 +13,7 @@ import typer
 import netdb
 from netdb.cli import groups
 from netdb.cli.commands import reads, writes
-from netdb.cli.options import Encoding, Format, Map, Scenario, Style, Year, mapping
+from netdb.cli.options import DemoDb, Encoding, Format, Map, Scenario, Style, Year, mapping
 from netdb.cli.output import Result, Summary, Worded, show, table
 
 group = groups.congestion
@@ -249,9 +249,7 @@ def report(
 def demo(
     out: Annotated[Path, typer.Option(help="The folder for the inputs and the report.")] = Path("congestion-demo"),
     style: Format = Style.table,
-    db: Annotated[
-        str | None, typer.Option(metavar="NAME|URL", help='The demo\'s database [default: NETDB_DB, or "demo"].')
-    ] = None,
+    db: DemoDb = None,
 ) -> None:
     """Try the congestion study on the demo region, with two years of made-up speeds.
 

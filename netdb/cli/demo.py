@@ -51,7 +51,9 @@ def demo(
     ]
     show(Summary("\n".join(words), {**asdict(done), "next": list(steps.values()), "map": web_map}), style)
     if serve:
-        keep_serving(netdb.serve(db or os.environ.get("NETDB_DB") or "demo"), browser=True)
+        from netdb.demo.run import demo_database
+
+        keep_serving(netdb.serve(demo_database(db)), browser=True)
 
 
 def _comparison(done: "netdb.Demo") -> str:

@@ -10,7 +10,7 @@ import typer
 import netdb
 from netdb.cli import groups
 from netdb.cli.commands import reads
-from netdb.cli.options import Format, Release, Style
+from netdb.cli.options import DemoDb, Format, Release, Style
 from netdb.cli.output import Result, Summary, Worded, show, table
 
 if TYPE_CHECKING:
@@ -142,9 +142,7 @@ def tables(file: Annotated[Path, typer.Argument(metavar="FILE.toml", help="A new
 def demo(
     out: Annotated[Path, typer.Option(help="The folder for the inputs and the report.")] = Path("impact-demo"),
     style: Format = Style.table,
-    db: Annotated[
-        str | None, typer.Option(metavar="NAME|URL", help='The demo\'s database [default: NETDB_DB, or "demo"].')
-    ] = None,
+    db: DemoDb = None,
 ) -> None:
     """Study a made-up development in the demo region. Inputs that are in the folder already are kept, and used.
 

@@ -38,6 +38,9 @@ InView = Annotated[str | None, typer.Option("--project", help="Show the network 
 ImportYear = Annotated[int, typer.Option("--year", help="The year that the files describe.")]
 Scenario = Annotated[str | None, typer.Option("--scenario", help="The network's scenario [default: plan].")]
 Release = Annotated[str | None, typer.Option("--release", help="Read the network as this release froze it.")]
+DemoDb = Annotated[
+    str | None, typer.Option(metavar="NAME|URL", help='The demo\'s database [default: NETDB_DB, or "demo"].')
+]
 Period = Annotated[str | None, typer.Option("--period", help="One of the profile's periods.")]
 Encoding = Annotated[str | None, typer.Option("--encoding", help="The files' encoding, such as cp1252.")]
 DecimalMark = Annotated[str | None, typer.Option("--decimal", help='The decimal mark, "." or ",".')]

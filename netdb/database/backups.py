@@ -1,4 +1,4 @@
-"""Writes a backup: a zip of each table's rows as COPY gives them. docs/administration.md has the format."""
+"""Writes a backup: a zip of each table's rows as COPY gives them. docs/backups.md has the format."""
 
 import logging
 import os

@@ -75,9 +75,13 @@ def run_demo(
         )
 
 
+def demo_database(db: str | None) -> str:
+    return db if db is not None else os.environ.get("NETDB_DB") or "demo"
+
+
 def prepare_demo(db: str | None) -> str:
     """Makes the database and loads the region, unless they are there. Returns its name or URL."""
-    db = db if db is not None else os.environ.get("NETDB_DB") or "demo"
+    db = demo_database(db)
     _set_up(db)
     with connect(db) as database, database.edit():
         if not _holds_demo(database):

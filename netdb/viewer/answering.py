@@ -36,12 +36,15 @@ class Answers:
     async def fresh(self, ask: Callable[[Database], Answer], lane: Lane = "instant") -> Answer:
         return await asyncio.get_running_loop().run_in_executor(self._lanes[lane], self._run, ask)
 
-    async def kept(self, key: Hashable, ask: Callable[[Database], Answer], lane: Lane = "usual") -> Answer:
-        """Viewers who ask the same thing at once share one query."""
+    async def catch_up(self) -> None:
+        """Forgets what is kept if there has been an edit. A request calls it once, before `kept`."""
         edit = await self.fresh(lambda db: db.value("SELECT coalesce(max(id), 0) FROM store.edit"))
         if edit != self._edit:
             self._kept.clear()
             self._edit, self._bytes = edit, 0
+
+    async def kept(self, key: Hashable, ask: Callable[[Database], Answer], lane: Lane = "usual") -> Answer:
+        """Viewers who ask the same thing at once share one query."""
         if key not in self._kept:
             self._kept[key] = asyncio.ensure_future(self.fresh(ask, lane))
             self._kept[key].add_done_callback(lambda done: self._settle(key, done))

@@ -59,6 +59,7 @@ def make_app(
         return await answers.kept(key, lambda db: layers.legend(db, Asked(request.query_params)))
 
     async def legend(request: Request) -> Response:
+        await answers.catch_up()
         return _json(layers.as_json(asdict(await legend_of(request))))
 
     async def background(request: Request) -> Response:
@@ -68,6 +69,7 @@ def make_app(
         named = Asked(request.path_params)
         z = named.whole("z", 0, DEEPEST_ZOOM)
         place = z, named.whole("x", 0, 2**z - 1), named.whole("y", 0, 2**z - 1)
+        await answers.catch_up()
         classes, asked = await legend_of(request), Asked(request.query_params)
         made = await answers.kept((place, request.url.query), lambda db: layers.roads(db, asked, place, classes))
         return Response(made, media_type="application/vnd.mapbox-vector-tile")
@@ -81,8 +83,10 @@ def make_app(
             found = ask(db, Asked(request.query_params))
             return found if isinstance(found, bytes) else layers.as_json(found)
 
-        key = name, request.url.query
-        return _json(await (answers.fresh(answer) if lane == "instant" else answers.kept(key, answer, lane)))
+        if lane == "instant":
+            return _json(await answers.fresh(answer))
+        await answers.catch_up()
+        return _json(await answers.kept((name, request.url.query), answer, lane))
 
     async def guard(request: Request, respond: Callable[[Request], Awaitable[Response]]) -> Response:
         # Another site's page could otherwise read the plan, by pointing a name of its own at this computer.
