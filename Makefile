@@ -6,7 +6,7 @@ BIN = $(VENV)/bin
 
 PYTEST = $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test test-slow lint
+.PHONY: demo test test-team test-slow lint
 
 demo: $(VENV)/installed
 	$(BIN)/netdb demo
@@ -14,6 +14,9 @@ demo: $(VENV)/installed
 
 test: $(VENV)/installed-dev
 	$(PYTEST) -m "not slow"
+
+test-team: $(VENV)/installed-dev
+	$(PYTEST) -m "not slow" --team
 
 test-slow: $(VENV)/installed-dev
 	$(PYTEST) -m slow

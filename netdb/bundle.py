@@ -13,7 +13,7 @@ EXPORTERS = _ROOT / "exporters"
 def sql_files() -> list[Path]:
     """All that an upgrade makes again, in loading order."""
     listed = [SQL / name for name in (SQL / "order.txt").read_text(encoding="utf-8").split()]
-    return [*listed, *sorted(EXPORTERS.glob("*/*.sql")), SQL / "grants.sql"]
+    return [*listed, *sorted(EXPORTERS.glob("*/*.sql")), SQL / "variable_types.sql", SQL / "grants.sql"]
 
 
 def has_migration(revision: str) -> bool:

@@ -20,3 +20,4 @@ BEGIN
 END $$;
 
 SELECT core.grant_role(m.login, m.role) FROM store.member m JOIN pg_roles r ON r.rolname = m.login;
+SELECT core.warn_of_open_search_path();

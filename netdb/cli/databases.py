@@ -11,6 +11,7 @@ from netdb.cli import groups
 from netdb.cli.commands import note_dry_run, typed
 from netdb.cli.options import Db, DryRun, Format, Message, Release, Scenario, Style, Year, Yes, confirm
 from netdb.cli.output import Summary, show
+from netdb.urls import without_password
 
 
 @groups.app.command()
@@ -72,12 +73,19 @@ def sql(
 
 
 @groups.db.command()
-def url(style: Format = Style.table, db: Db = None) -> None:
+def url(
+    with_password: Annotated[bool, typer.Option("--with-password", help="Keep a password that the URL has.")] = False,
+    style: Format = Style.table,
+    db: Db = None,
+) -> None:
     """Print the URL for psql, QGIS and other programs.
 
     Example: psql "$(netdb db url)"
     """
     address = netdb.database_url(db)
+    if not with_password and address != (bare := without_password(address)):
+        print("The password is left out. Keep it in ~/.pgpass, or give --with-password.", file=sys.stderr)
+        address = bare
     show(Summary(address, {"url": address}), style)
 
 

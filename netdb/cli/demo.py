@@ -1,7 +1,6 @@
 """netdb demo."""
 
 import os
-import re
 import shlex
 import sys
 from contextlib import closing
@@ -16,6 +15,7 @@ from netdb.cli import groups
 from netdb.cli.options import Format, Style
 from netdb.cli.output import Summary, show, table
 from netdb.cli.serve import keep_serving
+from netdb.urls import without_password
 
 
 @groups.app.command()
@@ -92,5 +92,4 @@ def _database_option(db: str | None) -> str:
     """What the printed commands need to reach the same database. A password is not printed."""
     if db is None:
         return "" if os.environ.get("NETDB_DB") else " --db demo"
-    bare = re.sub(r"(?<=[?&])\w*password=[^&]*&?", "", re.sub(r"^([^/]*//[^:/@]*):[^/@]*@", r"\1@", db)).rstrip("?&")
-    return f" --db {shlex.quote(bare)}"
+    return f" --db {shlex.quote(without_password(db))}"

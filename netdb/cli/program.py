@@ -6,7 +6,6 @@ import gc
 import io
 import logging
 import re
-import shlex
 import sys
 from copy import copy
 from importlib import import_module
@@ -15,10 +14,9 @@ from typing import Annotated, NoReturn
 import typer
 from typer.models import CommandInfo
 
-from netdb.cli import commands
+from netdb.cli import commands, secrets
 from netdb.cli.groups import app
 from netdb.errors import NetdbError
-from netdb.urls import without_secrets
 
 # In the order of the help page.
 MODULES = (
@@ -90,12 +88,18 @@ def _options(
 def main(arguments: list[str] | None = None) -> NoReturn:
     if arguments is None:
         arguments = sys.argv[1:]
+        secrets.hide_from_process_list(arguments)
         atexit.register(gc.freeze)  # Python's last search for garbage takes a sixth of a short command's time
         _print_any_name()
+    with secrets.hidden_from_messages(arguments):
+        _run(arguments)
+
+
+def _run(arguments: list[str]) -> NoReturn:
     handler, log = logging.StreamHandler(sys.stderr), logging.getLogger("netdb")
     log.addHandler(handler)
     log.setLevel(logging.INFO)
-    commands.typed.set(shlex.join(["netdb", *_without_database(arguments)]))
+    commands.typed.set(secrets.for_the_log(arguments))
     try:
         arranged = _arranged(arguments)
         _narrowed(app, arranged)(arranged, prog_name="netdb")
@@ -158,13 +162,4 @@ def _arranged(arguments: list[str]) -> list[str]:
     return [
         f" {word}" if re.fullmatch(r"-\.?\d[\d.,eE+-]*", word) and before not in WITH_VALUE else word
         for before, word in zip(["", *ordered], ordered, strict=False)
-    ]
-
-
-def _without_database(arguments: list[str]) -> list[str]:
-    """The log keeps the command, and a URL may hold a password."""
-    return [
-        without_secrets(word).encode(errors="replace").decode()
-        for before, word in zip(["", *arguments], arguments, strict=False)
-        if "--db" not in (before, word.split("=")[0])
     ]

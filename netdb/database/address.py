@@ -3,7 +3,7 @@
 import os
 import re
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import psycopg
@@ -23,7 +23,7 @@ class Address:
     """`name` is for messages, and holds no password."""
 
     name: str
-    url: str
+    url: str = field(repr=False)
     embedded: bool
 
 
@@ -31,20 +31,40 @@ def find_address(db: str | None = None) -> Address:
     db = db if db is not None else os.environ.get("NETDB_DB") or "default"
     if re.match(r"postgres(ql)?(\+\w+)?://", db):
         url = re.sub(r"^(\w+)\+\w+", r"\1", db)
-        try:
-            parts = conninfo_to_dict(url)
-        except psycopg.ProgrammingError:
+        if (parts := _parts(url)) is None:
             raise NetdbError(
                 "--db is not a valid PostgreSQL URL.",
-                "Write it as postgresql://user:password@host:5432/name, with special characters percent-encoded.",
-            ) from None
+                "Write it as postgresql://user:password@host:5432/name, with special characters percent-encoded: "
+                "%40 for @, %2F for / and %25 for %. A password in ~/.pgpass needs no encoding.",
+            )
         return Address(f"{parts.get('dbname', '')} at {parts.get('host', 'the local server')}".strip(), url, False)
     if not re.fullmatch(r"\w[\w.-]*", db) or len(db.encode()) > 63 or db in SERVER_DATABASES:
+        start = re.sub(r"(?s)[^\w .-].*", "...", db)  # the rest of a mistyped URL may hold a password
         raise NetdbError(
-            f'"{re.sub(r"(//|password=).*", "...", db)}" cannot name a database.',
+            f'"{start}" cannot name a database.',
             "Give up to 63 letters, digits, dots, dashes and underscores, or a URL that starts with postgresql://.",
         )
     return Address(db, cluster.url(db), True)
+
+
+def _parts(url: str) -> dict[str, Any] | None:
+    """None for a URL that is not valid, or in which some of a password may have been taken for another part.
+
+    Messages name the host, port, login and database, and the host goes to a name server.
+    """
+    try:
+        parts = conninfo_to_dict(url)
+    except (psycopg.ProgrammingError, UnicodeError):
+        return None
+    login, place = re.findall(r"(?s)://([^@/]*@)?([^?]*)", url)[0]
+    named = [str(value) for key, value in parts.items() if not key.endswith("password")]
+    misread = (
+        ("@" in place and ":" in login + place.rpartition("@")[0])
+        or not re.fullmatch(r"[\d,]*", str(parts.get("port", "")))
+        or re.search(r"[?&]\w*password=", login)
+        or any(re.search(r"(?i)password\s*=", value) for value in named)
+    )
+    return None if misread else parts
 
 
 def open_connection(address: Address) -> psycopg.Connection[tuple[Any, ...]]:

@@ -13,7 +13,6 @@ from urllib.parse import quote, unquote, urlsplit
 
 from netdb.errors import NetdbError
 from netdb.readers import gtfs_archive
-from netdb.urls import without_secrets
 
 TIMEOUT, RETRIES = 60.0, 3
 FIRST_PAUSE = 1.0  # seconds, doubled each time
@@ -23,9 +22,8 @@ WORTH_RETRYING = (408, 425, 429, 500, 502, 503, 504)
 log = logging.getLogger("netdb")
 
 
-def download(url: str, target: Path, timeout: float, retries: int, headers: Mapping[str, str]) -> None:
+def download(url: str, title: str, target: Path, timeout: float, retries: int, headers: Mapping[str, str]) -> None:
     """A server that is silent, busy or cut off is tried again. One that refuses is not."""
-    title = without_secrets(url)
     if not 0 < timeout <= 86400 or retries < 0:
         raise NetdbError(
             "A download needs a timeout above 0, and 0 or more retries.", "Give them in seconds and times."

@@ -55,17 +55,19 @@ def import_gtfs(
     timeout: float = TIMEOUT,
     retries: int = RETRIES,
     headers: Mapping[str, str] | None = None,
+    shown_as: str | None = None,
 ) -> ImportedFeed:
     """Stores a zip, a folder or a URL as the next version of `name`, unless a version has the same files and year.
 
-    `date` is the day whose service counts; by default a typical midweek day. The last three are for a download.
+    `date` is the day whose service counts; by default a typical midweek day. The last four are for a download.
+    `shown_as` stands for the URL in messages and in the database, for one that has a key in its path.
     """
     day = as_date(date)
     db.call("core.check_feed_name", name, year)
     db.call("core.require", "admin", "import")
-    title = without_secrets(str(feed)) if is_url(feed) else Path(feed).resolve().name
+    title = without_secrets(shown_as or str(feed)) if is_url(feed) else Path(feed).resolve().name
     with (
-        _as_zip(feed, timeout, retries, headers or {}) as path,
+        _as_zip(feed, title, timeout, retries, headers or {}) as path,
         open_archive(path, title, encoding) as archive,
         db.edit(wait=False),
     ):
@@ -93,11 +95,11 @@ def import_gtfs(
 
 
 @contextmanager
-def _as_zip(feed: str | Path, timeout: float, retries: int, headers: Mapping[str, str]) -> Iterator[Path]:
+def _as_zip(feed: str | Path, title: str, timeout: float, retries: int, headers: Mapping[str, str]) -> Iterator[Path]:
     with tempfile.TemporaryDirectory(prefix="netdb-") as folder:
         path = Path(folder, "feed.zip")
         if is_url(feed):
-            download(str(feed), path, timeout, retries, headers)
+            download(str(feed), title, path, timeout, retries, headers)
         elif Path(feed).is_dir():
             pack_folder(Path(feed), path)
         else:

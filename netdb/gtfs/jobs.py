@@ -108,6 +108,7 @@ def _ingest(db: Database, feed: _Feed, folder: Path) -> FeedResult:
         timeout=feed.timeout,
         retries=feed.retries,
         headers={name: _expanded(value) for name, value in feed.headers.items()},
+        shown_as=feed.source if "${" in feed.source else None,
     )
     result = FeedResult(feed.name, "ok", imported=imported, preview=feed.apply == "preview")
     if feed.project is None:

@@ -2,6 +2,8 @@
 
 CREATE FUNCTION core.own_findings(name text) RETURNS SETOF core.placed_finding LANGUAGE plpgsql STABLE AS $$
 BEGIN
+    -- An admin wrote the query, and it must not edit in the name of whoever checks.
+    PERFORM set_config('transaction_read_only', 'on', true);
     -- A query with no geom of its own takes the null outside it.
     RETURN QUERY EXECUTE format($query$
         SELECT coalesce(f.object, ''), coalesce(f.message, ''), CASE ST_SRID(f.geom)
@@ -10,6 +12,9 @@ BEGIN
             LATERAL (SELECT object::text, message::text, geom::geometry FROM (%s
             ) own) f ORDER BY 1, 2$query$, (SELECT r.query FROM store.rule r WHERE r.name = own_findings.name))
     USING core.srid();
+    RAISE SQLSTATE 'ND001';  -- takes back that setting and any of the query's, and keeps the rows
+EXCEPTION WHEN SQLSTATE 'ND001' THEN
+    RETURN;
 END $$;
 COMMENT ON FUNCTION core.own_findings IS 'What one of the agency''s rules finds in the checked-out network.';
 

@@ -49,7 +49,7 @@ BEGIN
                     core.feet(ST_MakeLine(ST_EndPoint(w.line), t.geom)))) AS away
         FROM way w LEFT JOIN link l USING (a, b) LEFT JOIN place t ON t.n = w.a LEFT JOIN place h ON h.n = w.b
     )
-    INSERT INTO joined
+    INSERT INTO pg_temp.joined
     SELECT p.row_no, p.a, p.b, p.stretch, p.twins IS NOT NULL, p.shape, new.course,
         ST_AsBinary(new.course) IS DISTINCT FROM ST_AsBinary(p.was),
         CASE WHEN (p.stretch).road_id IS NULL THEN 'is not in ' || core.network_name(editor.year, editor.scenario)
@@ -61,14 +61,14 @@ BEGIN
     FROM placed p, coalesce(p.shape, ST_MakeLine(p.tail, p.head)) AS new (course)
     WHERE NOT p.empty OR (p.stretch).road_id IS NULL;
 
-    SELECT count(*) INTO matched FROM joined WHERE fault IS NULL;
+    SELECT count(*) INTO matched FROM pg_temp.joined WHERE fault IS NULL;
     SELECT coalesce(array_agg(row_no ORDER BY row_no), '{}'), coalesce(array_agg(fault ORDER BY row_no), '{}')
     INTO skipped, faults
     FROM (
         SELECT row_no, (array_agg(fault ORDER BY (stretch).road_id, fault))[1] AS fault
-        FROM joined GROUP BY row_no HAVING bool_and(fault IS NOT NULL)) unused;
+        FROM pg_temp.joined GROUP BY row_no HAVING bool_and(fault IS NOT NULL)) unused;
 
-    FOR cut IN SELECT * FROM joined WHERE fault IS NULL AND NOT whole ORDER BY row_no, a LOOP
+    FOR cut IN SELECT * FROM pg_temp.joined WHERE fault IS NULL AND NOT whole ORDER BY row_no, a LOOP
         PERFORM core.note_new_shape(editor, cut.stretch, cut.shape, '{}');  -- it moves the nodes of the splits too
     END LOOP;
     DELETE FROM cache.pending_link;
@@ -78,7 +78,7 @@ BEGIN
             FROM jsonb_each(core.measured(j.a, j.b, j.course, conventions))
             WHERE key IN ('distance', 'shape_leng')) ELSE '{}' END,
         true, j.shape
-    FROM joined j WHERE j.fault IS NULL AND (j.differs OR measure) ORDER BY j.row_no, j.a;
+    FROM pg_temp.joined j WHERE j.fault IS NULL AND (j.differs OR measure) ORDER BY j.row_no, j.a;
     GET DIAGNOSTICS changed = ROW_COUNT;
     PERFORM core.store_links(editor);
 END $$;

@@ -5,6 +5,24 @@ CREATE FUNCTION core.search_path() RETURNS text LANGUAGE sql STABLE AS $$
 $$;
 COMMENT ON FUNCTION core.search_path IS 'Where functions that run as the owner look for names.';
 
+CREATE FUNCTION core.warn_of_open_search_path() RETURNS void LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    owner oid := (SELECT nspowner FROM pg_namespace WHERE nspname = 'store');
+    right_to_create record;
+BEGIN
+    FOR right_to_create IN
+        SELECT n.oid::regnamespace AS schema, coalesce(nullif(a.grantee, 0)::regrole::text, 'PUBLIC') AS holder
+        FROM pg_extension e JOIN pg_namespace n ON n.oid = e.extnamespace, aclexplode(n.nspacl) a
+        WHERE e.extname = 'postgis' AND a.privilege_type = 'CREATE' AND a.grantee <> n.nspowner
+            AND (a.grantee = 0 OR NOT pg_has_role(a.grantee, owner, 'member'))
+    LOOP
+        RAISE WARNING '%', format('%2$s may make functions in schema %1$s, which netdb would run as its owner. '
+            'Run REVOKE CREATE ON SCHEMA %1$s FROM %2$s.', right_to_create.schema, right_to_create.holder);
+    END LOOP;
+END $$;
+COMMENT ON FUNCTION core.warn_of_open_search_path IS
+    'Warns of those who could put a function of their own in the place of one of PostGIS''s.';
+
 CREATE FUNCTION core.coders_functions() RETURNS SETOF regprocedure LANGUAGE sql STABLE AS $$
     SELECT oid FROM pg_proc WHERE pronamespace = 'core'::regnamespace
         AND proname IN ('add_stop_node', 'store_ties', 'apply_gtfs', 'store_matches')
@@ -31,6 +49,8 @@ BEGIN
             ('{coder,admin}', 'GRANT INSERT ON store.run_selected, store.run_turn, store.run_skim TO %I'),
             ('{coder,admin}', 'GRANT INSERT ON store.transit_run, store.transit_run_call TO %I'),
             ('{admin}', 'GRANT INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA store, cache TO %I'),
+            -- It holds queries, which run as whoever checks.
+            ('{admin}', 'REVOKE INSERT, UPDATE, DELETE ON cache.rule FROM %I'),
             ('{admin}', 'GRANT USAGE ON ALL SEQUENCES IN SCHEMA store TO %I'),
             ('{admin}', 'GRANT EXECUTE ON FUNCTION core.analyze, core.publish_columns TO %I')
         ) AS s (roles, statement)
@@ -64,6 +84,7 @@ BEGIN
             'Run "netdb team list" to see the logins and groups that are.');
     ELSIF EXISTS (SELECT FROM pg_roles r WHERE r.rolname = login) THEN
         PERFORM core.grant_role(login, role);
+        PERFORM core.warn_of_open_search_path();
     ELSIF role IS NOT NULL THEN
         PERFORM core.refuse(format('The server has no login "%s".', login),
             format('Make it first, as with CREATE ROLE %I LOGIN.', login));

@@ -1,7 +1,6 @@
 """Assignments on the town of tests/town.py. Expected times come from COG's tables, by hand."""
 
 import csv
-import os
 import sys
 from itertools import pairwise
 
@@ -11,7 +10,6 @@ from pytest import approx
 
 import netdb
 from netdb import NetdbError
-from netdb.database.address import open_embedded_server
 from tests import town as drawn
 from tests.assignment.cases import AM_SHARE, edit, links, omx, trips, write
 
@@ -227,24 +225,16 @@ def test_a_release_assigns_with_its_own_links_and_profile(town, cli):
     assert done["vht"] == approx(1 / 23 + 2 / 52, rel=1e-3)
 
 
-def test_a_coder_stores_runs_and_a_viewer_is_told_to_make_a_dry_run(town, tmp_path):
-    login = f"modeller_{os.getpid()}"
-    with open_embedded_server() as server:
-        server.execute(f"CREATE ROLE {login}")
-    try:
-        town.rows(f"SELECT net.set_role('{login}', 'viewer'); SET SESSION AUTHORIZATION {login}")
-        with pytest.raises(NetdbError, match="--dry-run"):
-            netdb.assign(town, trips("1,2,10"), progress=pytest.fail)
-        assert netdb.assign(town, "trips.csv", dry_run=True, flows="am.csv").run is None
-        assert (tmp_path / "am.csv").exists()
-        assert netdb.check(town) == []
+def test_a_coder_stores_runs_and_a_viewer_is_told_to_make_a_dry_run(town, colleague, tmp_path):
+    viewer, coder = colleague(town, "viewer"), colleague(town, "coder")
+    with pytest.raises(NetdbError, match="--dry-run"):
+        netdb.assign(viewer, trips("1,2,10"), progress=pytest.fail)
+    assert netdb.assign(viewer, "trips.csv", dry_run=True, flows="am.csv").run is None
+    assert (tmp_path / "am.csv").exists()
+    assert netdb.check(viewer) == []
 
-        town.rows(f"RESET SESSION AUTHORIZATION; SELECT net.set_role('{login}', 'coder')")
-        town.rows(f"SET SESSION AUTHORIZATION {login}")
-        assert len(links(town, netdb.assign(town, "trips.csv"))) == 20
-        assert town.rows("SELECT author FROM net.run") == [{"author": login}]
-    finally:
-        town.rows(f"RESET SESSION AUTHORIZATION; DROP OWNED BY {login}; DROP ROLE {login}")
+    assert len(links(coder, netdb.assign(coder, "trips.csv"))) == 20
+    assert town.rows("SELECT author FROM net.run") == [{"author": coder.connection.info.user}]
 
 
 def test_nearness_in_degrees_is_nearness_on_the_ground(new_db, tmp_path):

@@ -101,6 +101,7 @@ def test_a_broken_rule_is_named_and_the_rest_still_run(metro):
         netdb.accept_findings(metro, "odd", None, "why", year=2030)
 
 
+@pytest.mark.embedded  # only a superuser can become another login within a transaction
 def test_a_viewer_reads_findings_in_a_read_only_transaction_and_accepts_none(metro):
     login = f"reviewer_{os.getpid()}"
     metro.rows(f"CREATE ROLE {login}; SELECT net.set_role('{login}', 'viewer')")

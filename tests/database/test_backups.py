@@ -11,12 +11,15 @@ from tests.town import everything, start
 
 @pytest.fixture
 def spare(databases):
-    """The name of a database that is not there."""
-    yield (name := next(databases.names))
+    """The name of a database that is not there, or the URL of an empty one."""
+    yield (name := databases.new())
     databases.drop(name)
 
 
 def is_there(name):
+    if "://" in name:
+        with netdb.connect(name, check=False) as db:
+            return db.value("SELECT to_regnamespace('store') IS NOT NULL")
     return name in [row["name"] for row in netdb.list_databases()]
 
 

@@ -23,9 +23,7 @@ def definitions(db):
 
 
 def engine(db):
-    return create_engine(
-        "postgresql+psycopg://", creator=lambda: netdb.connect(db.address.name, check=False).connection
-    )
+    return create_engine("postgresql+psycopg://", creator=lambda: netdb.connect(db.address.url, check=False).connection)
 
 
 def test_the_migrated_tables_are_the_declared_ones(new_db):

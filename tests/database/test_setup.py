@@ -24,6 +24,7 @@ def exists(name):
     return name in [row["name"] for row in netdb.list_databases()]
 
 
+@pytest.mark.embedded
 def test_init_twice_is_harmless_but_other_settings_are_refused(name, cli):
     assert cli(f"init --db {name} --crs epsg:26910 --profile generic --format json").json == {"created": True}
     assert cli(f"--db {name} --format json init").json == {"created": False}
@@ -43,11 +44,13 @@ def test_init_twice_is_harmless_but_other_settings_are_refused(name, cli):
         ("--dry-run", 0, "dry run"),
     ],
 )
+@pytest.mark.embedded
 def test_an_init_that_is_refused_or_dry_leaves_no_database(name, cli, options, code, words):
     assert words in cli(f"init --db {name} {options}", code=code).err
     assert not exists(name)
 
 
+@pytest.mark.embedded
 def test_a_missing_database_and_a_bad_name_say_what_to_do(name, cli):
     assert f'"netdb init --db {name}"' in cli(f"project list --db {name}", code=1).err
     assert "cannot name a database" in cli("project list --db 'a b'", code=1).err
@@ -92,7 +95,7 @@ def test_a_database_from_before_gtfs_gains_its_tables_and_profile_keys(town, dat
         f"""DROP TABLE {added} CASCADE; UPDATE store.alembic_version SET version_num = '0002';
         UPDATE store.setting SET profile = profile - 'gtfs' - 'build' #- '{{lines,pt_keywords}}'"""
     )
-    netdb.restore(restored := next(databases.names), netdb.upgrade())  # and so does its backup
+    netdb.restore(restored := databases.new(), netdb.upgrade())  # and so does its backup
     for name in (None, restored):
         with netdb.connect(name) as db:
             assert (everything(db, 2025), netdb.show_profile(db), netdb.list_gtfs(db)) == (before, profile, [])

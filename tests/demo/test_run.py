@@ -18,7 +18,7 @@ def edits(db):
 
 def test_the_demo_makes_its_database_and_every_command_that_it_suggests_works(databases, cli, tmp_path, monkeypatch):
     monkeypatch.delenv("NETDB_DB", raising=False)
-    done = cli("demo --out 'my demo' --format json --db", next(databases.names)).json
+    done = cli("demo --out 'my demo' --format json --db", databases.new()).json
     for year in done["years"]:
         roads = [link for link in DBF(tmp_path / "my demo" / str(year["year"]) / "link.dbf") if link["FTYPE"]]
         assert year["links"] == len(roads) > 2000
@@ -47,10 +47,10 @@ def test_a_second_run_keeps_the_users_edits_even_after_an_upgrade(new_db, cli, t
     assert '"mine"' in (tmp_path / "netdb-demo" / "2045" / "manifest.json").read_text()
 
 
-def test_an_empty_database_is_filled_by_url_and_the_password_is_not_printed(db, cli):
-    ran = cli("demo --db", f"{db.address.url}&password=swordfish")
+def test_an_empty_database_is_filled_by_url_and_the_password_is_not_printed(db, password, cli):
+    ran = cli("demo --db", f"{db.address.url}&password={password}")
     assert f"netdb project list --db '{db.address.url}'" in ran.out
-    assert "swordfish" not in ran.out + ran.err
+    assert password not in ran.out + ran.err
     assert "has been edited" not in ran.err
 
 
@@ -69,7 +69,7 @@ def test_a_database_that_holds_anything_of_the_users_is_left_alone(new_db, town,
     state = "SELECT count(*) FROM pg_class"
     for db in (town, own_profile, own_table, other_program, metres):
         before = db.rows(state)
-        for address in (db.address.name, db.address.url):
+        for address in {db.address.name if db.address.embedded else db.address.url, db.address.url}:
             assert "a database of its own" in cli("demo --db", address, code=1).err
         assert db.rows(state) == before
     assert town.value("SELECT count(*) FROM net.link") == 20

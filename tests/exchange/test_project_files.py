@@ -1,12 +1,10 @@
 """A county codes an interchange and sends it to the agency."""
 
-import os
 import re
 import tomllib
 
 import pyproj
 import pytest
-from psycopg import sql
 
 import netdb
 from netdb import NetdbError
@@ -209,21 +207,17 @@ def test_other_coordinates_are_transformed(county, sent, new_db, tmp_path):
     assert db.rows("SELECT stax AS x, stay AS y FROM net.stations(2035)") == [place]
 
 
-def test_a_coder_can_import_and_an_admin_adds_columns(county, agency, sent, tmp_path):
+def test_a_coder_can_import_and_an_admin_adds_columns(county, agency, sent, colleague, tmp_path):
     county.value("SELECT net.add_column('link', 'Bike', 'integer')")
     edit(county, "Bikes", 2030, "SELECT net.set_link(20002, 20005, '{\"bike\": 1}')")
     netdb.export_project(county, "Bikes", tmp_path / "bikes.toml")
-    name = f"test_{os.getpid()}_sender"
-    login = sql.Identifier(name)
+    coder = colleague(agency, "coder")
 
-    with agency.connection.transaction(force_rollback=True):
-        agency.rows(sql.SQL("CREATE ROLE {}").format(login))
-        agency.value("SELECT net.set_role(%s, 'coder')", [name])
-        agency.rows(sql.SQL("SET LOCAL SESSION AUTHORIZATION {}").format(login))
+    with coder.connection.transaction(force_rollback=True):
         with pytest.raises(NetdbError, match=r'bikes.toml:\d+: .* column "Bike".* role admin'):
-            netdb.import_project(agency, tmp_path / "bikes.toml")
-        netdb.import_project(agency, sent)
-        assert netdb.export_project(agency, "Exit9", tmp_path / "back.toml") == 6
+            netdb.import_project(coder, tmp_path / "bikes.toml")
+        netdb.import_project(coder, sent)
+        assert netdb.export_project(coder, "Exit9", tmp_path / "back.toml") == 6
 
     assert ("added", "link column Bike") in findings(netdb.import_project(agency, tmp_path / "bikes.toml"))
     assert agency.value("SELECT sum(bike) FROM net.links(2030)") == 1

@@ -1,5 +1,4 @@
 import json
-import os
 from hashlib import sha256
 from pathlib import Path
 
@@ -107,11 +106,7 @@ def test_year_and_years_do_not_go_together(town, cli, tmp_path):
     assert "not both" in cli("export csv --year 2025 --years 2030", tmp_path, code=2).err
 
 
-def test_a_viewer_exports_what_the_owner_does(town, tmp_path):
-    formats, login = ("trnbuild", "fixed-v21", "csv"), f"export_viewer_{os.getpid()}"
-    owners = [netdb.export(town, name, tmp_path) for name in formats]
-    with town.edit(dry_run=True):
-        town.rows(f"CREATE ROLE {login}; SELECT net.set_role('{login}', 'viewer')")
-        town.rows(f"SET LOCAL SESSION AUTHORIZATION {login}")
-        assert [netdb.export(town, name, tmp_path) for name in formats] == owners
-        town.rows("RESET SESSION AUTHORIZATION")
+def test_a_viewer_exports_what_the_owner_does(town, colleague, tmp_path):
+    viewer = colleague(town, "viewer")
+    for name in ("trnbuild", "fixed-v21", "csv"):
+        assert netdb.export(viewer, name, tmp_path) == netdb.export(town, name, tmp_path)

@@ -1,6 +1,5 @@
 """An agency keeps a format in a folder of its own."""
 
-import os
 import shutil
 
 import pytest
@@ -27,18 +26,14 @@ def things(db):
     return db.value("SELECT (SELECT count(*) FROM pg_class) + count(*) FROM pg_proc"), db.value("SHOW search_path")
 
 
-def test_a_viewer_exports_it_and_leaves_nothing_behind(town, tmp_path):
-    folder, login, before = write(tmp_path / "wide"), f"own_viewer_{os.getpid()}", things(town)
+def test_a_viewer_exports_it_and_leaves_nothing_behind(town, colleague, tmp_path):
+    folder, viewer, before = write(tmp_path / "wide"), colleague(town, "viewer"), things(town)
     assert netdb.export(town, folder, tmp_path / "all", options={"least": 1}).options == {"least": "1"}
     assert len((tmp_path / "all/wide.txt").read_text().split()) == 7
     assert things(town) == before
-    with town.edit(dry_run=True):
-        town.rows(f"CREATE ROLE {login}; SELECT net.set_role('{login}', 'viewer')")
-        town.rows(f"SET LOCAL SESSION AUTHORIZATION {login}")
-        assert netdb.export(town, str(folder), tmp_path / "out").format == "wide"
-        for name in ("lin", "gmns", "gpkg", "shp"):
-            netdb.export(town, name, tmp_path / name)
-        town.rows("RESET SESSION AUTHORIZATION")
+    assert netdb.export(viewer, str(folder), tmp_path / "out").format == "wide"
+    for name in ("lin", "gmns", "gpkg", "shp"):
+        netdb.export(viewer, name, tmp_path / name)
     assert (tmp_path / "out/wide.txt").read_text() == "20001>20002\n20002>20003\n"
 
 

@@ -63,7 +63,7 @@ def shared(databases):
 
 @pytest.fixture
 def grid(shared, monkeypatch):
-    monkeypatch.setenv("NETDB_DB", shared.address.name)
+    monkeypatch.setenv("NETDB_DB", shared.address.url)
     with shared.connection.transaction(force_rollback=True):
         yield shared
 

@@ -151,7 +151,7 @@ def test_two_open_projects_keep_their_edits_apart_even_after_qgis_saves_them_and
     qgis.open(netdb.write_qgis_project(town, tmp_path / "first.qgz", project="later"))
     qgis.save_project(tmp_path / "later.qgz")
     town.checkout("base", remember=True)
-    netdb.upgrade(town.address.name)
+    netdb.upgrade()
 
     qgis.open(tmp_path / "later.qgz")
     qgis.change("Links", MAIN, amlane=4)

@@ -33,12 +33,12 @@ def test_the_file_is_named_for_what_it_opens(town, cli):
         assert town.value(f"SELECT count(*) FROM {link_view(name)}") == 20
 
 
-def test_no_password_is_written(town, cli, tmp_path, monkeypatch):
-    monkeypatch.setenv("PGPASSWORD", "swordfish")
-    cli("qgis map.qgz --db", f"{town.address.url}&password=swordfish&sslpassword=swordfish")
+def test_no_password_is_written(town, password, cli, tmp_path, monkeypatch):
+    monkeypatch.setenv("PGPASSWORD", password)
+    cli("qgis map.qgz --db", f"{town.address.url}&password={password}&sslpassword={password}")
     text = zipfile.ZipFile(tmp_path / "map.qgz").read("netdb.qgs").decode()
-    assert town.address.name in text
-    assert "swordfish" not in text
+    assert town.connection.info.dbname in text
+    assert password not in text
 
 
 def test_a_file_that_the_coder_has_changed_is_kept(town, cli, tmp_path):

@@ -15,6 +15,6 @@ def shared_plan(databases):
 @pytest.fixture
 def plan(shared_plan, monkeypatch):
     """The plan of tests/reports/plan.py. What a test changes is rolled back."""
-    monkeypatch.setenv("NETDB_DB", shared_plan.address.name)
+    monkeypatch.setenv("NETDB_DB", shared_plan.address.url)
     with shared_plan.connection.transaction(force_rollback=True):
         yield shared_plan

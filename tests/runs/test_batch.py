@@ -20,7 +20,6 @@ import netdb
 from netdb.runs.batch.sizing import GB, count_workers
 from tests.runs.region import edit, trips, with_zones
 
-PASSWORD = "s3cret-word"
 TWO_PERIODS = 'years = [2025]\nperiods = ["AM", "PM"]\ndemand = "{period}.csv"\nflows = "out/{period}.csv"\n'
 
 
@@ -141,7 +140,7 @@ def test_ctrl_c_leaves_no_run_no_draft_and_no_process(town):
     assert list(Path("out").iterdir()) == []
 
 
-def test_a_dask_cluster_finishes_the_batch_after_one_worker_is_killed(town, caplog, capfd, tmp_path):
+def test_a_dask_cluster_finishes_the_batch_after_one_worker_is_killed(town, password, caplog, capfd, tmp_path):
     distributed = pytest.importorskip("distributed")
     caplog.set_level(logging.INFO, "netdb")
     with (
@@ -153,7 +152,7 @@ def test_a_dask_cluster_finishes_the_batch_after_one_worker_is_killed(town, capl
             scheduler_kwargs={"dashboard": False},
             local_directory=str(tmp_path / "dask"),
         ) as cluster,
-        netdb.connect(f"{town.address.url}&password={PASSWORD}") as by_url,
+        netdb.connect(f"{town.address.url}&password={password}") as by_url,
         ThreadPoolExecutor() as threads,
     ):
         with held_while_storing() as waiting:
@@ -170,10 +169,10 @@ def test_a_dask_cluster_finishes_the_batch_after_one_worker_is_killed(town, capl
     assert "It will be tried again." in caplog.text
     assert sorted(row["period"] for row in netdb.list_runs(town)) == ["AM", "PM"]
     assert sorted(path.name for path in Path("out").iterdir()) == ["AM.csv", "PM.csv"]
-    assert PASSWORD not in "".join([caplog.text, *capfd.readouterr(), repr(results)])
+    assert password not in "".join([caplog.text, *capfd.readouterr(), repr(results)])
 
 
-def test_a_bad_file_is_refused_before_any_run(town, cli):
+def test_a_bad_file_is_refused_before_any_run(town, password, cli):
     good = {"years": "[2025]", "periods": '["AM", "PM"]', "demand": '"{period}.csv"', "flows": '"out/{period}.csv"'}
     for key, value, words in [
         ("yeers", "[2025]", "yeers: not a key that netdb knows"),
@@ -201,9 +200,9 @@ def test_a_bad_file_is_refused_before_any_run(town, cli):
         said = cli("batch job.toml", code=1).err
         assert said.startswith("job.toml: ") and words in said, said
     assert "Give 1 or more" in cli(f"batch {job(TWO_PERIODS)} --workers 0", code=1).err
-    said = cli(f"batch job.toml --scheduler nonsense://me:{PASSWORD}@127.0.0.1", code=1).err
+    said = cli(f"batch job.toml --scheduler nonsense://me:{password}@127.0.0.1", code=1).err
     assert "Cannot reach a Dask scheduler" in said
-    assert PASSWORD not in said
+    assert password not in said
     assert not Path("out").exists()
     assert netdb.list_runs(town) == []
 

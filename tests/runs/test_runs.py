@@ -1,6 +1,5 @@
 """Sums and comparisons of runs on the town of tests/town.py. Expected values come from the drawing and COG's tables."""
 
-import os
 from pathlib import Path
 
 import pyogrio
@@ -11,7 +10,6 @@ from pytest import approx
 
 import netdb
 from netdb import NetdbError
-from netdb.database.address import open_embedded_server
 from tests import town as drawn
 from tests.runs.region import assign, edit, with_zones
 
@@ -100,24 +98,16 @@ def test_a_sum_has_its_worst_gap_and_is_refused_for_anything_but_one_network_s_p
     assert len(netdb.list_runs(town)) == 6
 
 
-def test_dropping_asks_first_and_keeps_to_sums_and_roles(town, cli):
+def test_dropping_asks_first_and_keeps_to_sums_and_roles(town, colleague, cli):
     am, pm = assign(town, "1,2,10,0"), assign(town, "1,2,10,0", period="PM")
-    login = f"d_modeller_{os.getpid()}"
-    with open_embedded_server() as server:
-        server.execute(f"CREATE ROLE {login}")
-    try:
-        town.rows(f"SELECT net.set_role('{login}', 'viewer'); SET SESSION AUTHORIZATION {login}")
-        assert len(netdb.compare_runs(town, am, pm, "link")) == 20
-        for refused in (netdb.sum_runs, netdb.drop_runs):
-            with pytest.raises(NetdbError, match="takes the role coder"):
-                refused(town, [am, pm])
-        town.rows(f"RESET SESSION AUTHORIZATION; SELECT net.set_role('{login}', 'coder')")
-        town.rows(f"SET SESSION AUTHORIZATION {login}")
-        netdb.drop_runs(town, [netdb.sum_runs(town, [am, pm]).run])
-        with pytest.raises(NetdbError, match="takes the role admin"):
-            netdb.drop_runs(town, [am])
-    finally:
-        town.rows(f"RESET SESSION AUTHORIZATION; DROP OWNED BY {login}; DROP ROLE {login}")
+    viewer, coder = colleague(town, "viewer"), colleague(town, "coder")
+    assert len(netdb.compare_runs(viewer, am, pm, "link")) == 20
+    for refused in (netdb.sum_runs, netdb.drop_runs):
+        with pytest.raises(NetdbError, match="takes the role coder"):
+            refused(viewer, [am, pm])
+    netdb.drop_runs(coder, [netdb.sum_runs(coder, [am, pm]).run])
+    with pytest.raises(NetdbError, match="takes the role admin"):
+        netdb.drop_runs(coder, [am])
     day = netdb.sum_runs(town, [am, pm]).run
 
     assert f'"netdb run drop {am} {day}"' in cli(f"run drop {am} --yes", code=1).err

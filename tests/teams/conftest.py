@@ -1,31 +1,25 @@
-"""A team's server: logins that are no superusers, reaching a database by URL."""
+"""A team: logins that are no superusers, reaching a database by URL."""
 
 import os
 
 import pytest
-from psycopg import sql
 
 import netdb
-from netdb.database.address import open_embedded_server
 from tests import town
+from tests.team_server import name_in
 
 CODERS = [f"coder{number}" for number in range(1, 9)]
 ROLES = {"viewer": "viewer", "admin": "admin"} | dict.fromkeys(CODERS, "coder")
 PEOPLE = ["owner", "stranger", "group", *ROLES]
 
 
-def as_superuser(statement, *names):
-    with open_embedded_server() as server:
-        server.execute(sql.SQL(statement).format(*map(sql.Identifier, names)))
-
-
 class Team:
-    """One database. team("coder1") opens a new session as that person."""
+    """One database. team("coder1") opens a new session as that person, and team("superuser") as the server's."""
 
     coders = CODERS
 
-    def __init__(self, name):
-        self.name, self.opened = name, []
+    def __init__(self, databases, address):
+        self.databases, self.name, self.opened = databases, name_in(address), []
 
     @staticmethod
     def login(person):
@@ -33,10 +27,10 @@ class Team:
         return f"Test {os.getpid()} {person}"
 
     def url(self, person):
-        return f"{netdb.database_url(self.name).split('&user=')[0]}&user={self.login(person).replace(' ', '%20')}"
+        return self.databases.url(self.name, None if person == "superuser" else self.login(person))
 
-    def __call__(self, person, project=None):
-        self.opened.append(db := netdb.connect(self.url(person)))
+    def __call__(self, person, project=None, check=True):
+        self.opened.append(db := netdb.connect(self.url(person), check=check))
         if project:
             db.checkout(project)
         return db
@@ -44,49 +38,41 @@ class Team:
     def close(self):
         for db in self.opened:
             db.close()
-        netdb.drop_database(self.name)
+        self.databases.drop(self.name)
 
 
 @pytest.fixture(scope="session")
 def teams(databases):
     """Makes the team's databases: "empty" has only its roles, and "town" also the town and a project."""
-    made = []
+    owner = Team.login("owner")
 
-    def set_up(name):
-        made.append(name)
-        as_superuser("CREATE DATABASE {} OWNER {}", name, Team.login("owner"))
-        team = Team(name)
+    def set_up():
+        team = Team(databases, next(databases.names))
+        databases.execute("CREATE DATABASE {} OWNER {}", team.name, owner)
         with pytest.raises(netdb.NetdbError, match="have a superuser run CREATE EXTENSION postgis"):
             netdb.init(team.url("owner"))
-        with netdb.connect(name, check=False) as superuser:
+        with team("superuser", check=False) as superuser:
             superuser.rows("CREATE EXTENSION postgis")
         netdb.init(team.url("owner"))
         with team("owner") as db:
             for person, role in ROLES.items():
                 netdb.set_role(db, team.login(person), role)
+        return team.name
 
-    def fill(name):
-        made.append(name)
-        as_superuser("CREATE DATABASE {} OWNER {} TEMPLATE {}", name, Team.login("owner"), template("empty"))
-        with Team(name)("owner") as db:
+    def fill():
+        team = make("empty")
+        with team("owner") as db:
             town.load(db)
             netdb.add_project(db, "works", 2030)
-
-    def template(kind):
-        return databases.template(("team", kind), {"empty": set_up, "town": fill}[kind])
+        return team.name
 
     def make(kind):
-        name = databases.copy(template(kind))
-        as_superuser("ALTER DATABASE {} OWNER TO {}", name, Team.login("owner"))
-        return Team(name)
+        template = databases.template(("team", kind), {"empty": set_up, "town": fill}[kind])
+        return Team(databases, databases.copy(template, owner))
 
     for person in PEOPLE:
-        as_superuser("CREATE ROLE {} LOGIN", Team.login(person))
-    yield make
-    for name in made:
-        netdb.drop_database(name)
-    for person in PEOPLE:
-        as_superuser("DROP ROLE {}", Team.login(person))
+        databases.add_login(Team.login(person))
+    return make
 
 
 @pytest.fixture

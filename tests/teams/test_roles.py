@@ -176,7 +176,7 @@ def test_roles_survive_new_columns_and_an_upgrade(team, tmp_path):
     with pytest.raises(NetdbError, match="who owns the database"):
         netdb.upgrade(team.url("admin"))
 
-    for lanes, upgrader in enumerate((team.url("owner"), team.name), 4):  # the second is a superuser
+    for lanes, upgrader in enumerate((team.url("owner"), team.url("superuser")), 4):
         netdb.upgrade(upgrader)
         team("coder1").rows(f"UPDATE {view} SET bike = {lanes} WHERE {MILL}")
         assert team("viewer").value(f"SELECT bike FROM net.links(2030) WHERE {MILL}") == lanes
@@ -190,18 +190,18 @@ def test_an_admin_backs_up_and_an_owner_restores_with_the_team(team, databases, 
     with pytest.raises(NetdbError, match="takes the role admin"):
         netdb.backup(team.url("coder1"), tmp_path / "b")
     netdb.backup(team.url("admin"), tmp_path / "b")
-    new = type(team)(next(databases.names))
+    new = type(team)(databases, next(databases.names))
     with pytest.raises(NetdbError, match="may not make databases"):
         netdb.restore(new.url("owner"), tmp_path / "b")
     databases.execute("CREATE DATABASE {} OWNER {}", new.name, team.login("owner"))
-    with netdb.connect(new.name, check=False) as superuser:
+    with new("superuser", check=False) as superuser:
         superuser.rows("CREATE EXTENSION postgis")
     netdb.restore(new.url("owner"), tmp_path / "b")
     assert new("coder1", "works").value(f"UPDATE net.link SET amlane = 4 WHERE {MILL} RETURNING amlane") == 4
 
     # The owner cannot make a view in a coder's name, and must not take it over.
     new("coder1").close()
-    with netdb.connect(new.name) as superuser:
+    with new("superuser") as superuser:
         superuser.rows(f'CREATE VIEW v AS SELECT a FROM net.link; ALTER VIEW v OWNER TO "{team.login("coder1")}"')
     with pytest.raises(NetdbError, match="view v"):
         netdb.upgrade(new.url("owner"), backup=False)
@@ -236,7 +236,7 @@ def test_an_admin_can_step_down(team):
 def test_a_groups_role_goes_to_its_members_who_still_sign_their_edits(team):
     netdb.set_role(team("admin"), team.login("group"), "coder")
     names = [sql.Identifier(team.login(person)) for person in ("group", "stranger")]
-    with netdb.connect(team.name) as superuser:
+    with team("superuser") as superuser:
         superuser.rows(sql.SQL("GRANT {} TO {}").format(*names))
         try:
             team("stranger", "works").rows(EDITS[0])
