@@ -12,7 +12,7 @@ from psycopg.types.json import Jsonb
 
 from netdb.bundle import sql_files
 from netdb.database.address import find_address
-from netdb.database.connection import Database, connect, is_installed, sql_hash
+from netdb.database.connection import Database, connect, is_installed, require_installed, sql_hash
 from netdb.database.creating import created_if_missing
 from netdb.database.migrations import migrate
 from netdb.database.own_views import REMADE_SCHEMAS, put_back, resting_views
@@ -34,6 +34,7 @@ def init(
     srid = _srid(crs or DEFAULT_CRS)
     with setting_up(db, dry_run=dry_run) as database:
         if is_installed(database):
+            require_installed(database)
             _check_same(database, srid if crs else None, conventions if profile else None)
             return False
         prepare(database)

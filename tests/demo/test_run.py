@@ -33,6 +33,7 @@ def test_the_demo_makes_its_database_and_every_command_that_it_suggests_works(da
     assert no_build > 1.2 * done["years"][1]["assignment"]["vht"]
 
 
+@pytest.mark.embedded  # the demo upgrades no database on another server
 def test_a_second_run_keeps_the_users_edits_even_after_an_upgrade(new_db, cli, tmp_path):
     db = new_db(fill=load)
     db.checkout(netdb.add_project(db, "mine", 2040))

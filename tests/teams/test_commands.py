@@ -130,14 +130,17 @@ def test_no_member_replaces_upgrades_or_drops_the_database(team, cli, tmp_path, 
         "db restore saved": "never replaced|not on the team",
         f"db drop {url} --yes": "only the databases of its embedded server",
         f"db copy {team.databases.url('elsewhere', team.login(person))}": "role admin|not on the team|may not make",
-        "demo": "leaves it alone|not on the team|role admin",
+        "demo": "leaves it alone|not on the team|takes the role",
     }
+    if person == "stranger":
+        refused["init"] = "not on the team"
+    else:
+        assert "set up already" in cli("init --db", url).out
     if person != "admin":
         refused["db backup mine"] = "takes the role admin|not on the team"
     for command, causes in refused.items():
         said = cli(command, "--db", url, code=1).err
         assert any(cause in said for cause in causes.split("|")), said
-    assert "set up already" in cli("init --db", url).out
     with pytest.raises(netdb.NetdbError, match="must be owner"):
         team(person, check=False).rows("DROP SCHEMA store CASCADE")
     assert state(owner) == before
