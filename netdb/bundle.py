@@ -16,6 +16,19 @@ def sql_files() -> list[Path]:
     return [*listed, *sorted(EXPORTERS.glob("*/*.sql")), SQL / "grants.sql"]
 
 
-def has_migration(revision: str) -> bool:
+def migrations() -> list[str]:
     """Each migration's file is named for its revision."""
-    return any(path.name.startswith(f"{revision}_") for path in (SCHEMA / "versions").glob("*.py"))
+    return sorted(path.name.partition("_")[0] for path in (SCHEMA / "versions").glob("*.py"))
+
+
+def own_version() -> str:
+    from importlib.metadata import version
+
+    return version("netdb")
+
+
+def is_newer(revision: str, version: str | None) -> bool:
+    """Whether a database at this migration, which this version set up, is of a later netdb."""
+    from packaging.version import Version
+
+    return revision not in migrations() or Version(version or "0") > Version(own_version())

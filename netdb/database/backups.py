@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from importlib.metadata import version
 from io import BufferedWriter
 from pathlib import Path
 from typing import Literal
@@ -15,7 +14,8 @@ from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 from psycopg import sql
 from pydantic import BaseModel
 
-from netdb.database.connection import Database, connect, require_installed
+from netdb.bundle import own_version
+from netdb.database.connection import Database, connect, require_installed, stored_version
 from netdb.database.own_views import REMADE_SCHEMAS, USERS_RELATIONS, OwnView, own_views
 from netdb.errors import NetdbError, some
 from netdb.writers.replacing import replacing
@@ -69,6 +69,8 @@ class Manifest(BaseModel):
     format: Literal["netdb backup 1"] = "netdb backup 1"
     netdb: str
     revision: str
+    set_up_by: str | None = None
+    """The netdb that the database was at. The one that took the backup may be newer."""
     taken: datetime
     coordinates: dict[str, str | int | None]
     """The row of spatial_ref_sys, since an agency may have added its own."""
@@ -145,9 +147,11 @@ def _one_moment(db: Database) -> Iterator[list[StoredTable]]:
 
 def _describe(db: Database, tables: list[StoredTable]) -> Manifest:
     sequences = db.rows("SELECT * FROM pg_sequences WHERE schemaname = 'store' AND last_value IS NOT NULL")
+    revision, set_up_by = stored_version(db)
     return Manifest(
-        netdb=version("netdb"),
-        revision=db.value("SELECT version_num FROM store.alembic_version"),
+        netdb=own_version(),
+        revision=revision,
+        set_up_by=set_up_by,
         taken=datetime.now(UTC).replace(microsecond=0),
         coordinates=db.value("SELECT to_jsonb(r) FROM spatial_ref_sys r JOIN store.setting USING (srid)"),
         sequences={row["sequencename"]: row["last_value"] for row in sequences},

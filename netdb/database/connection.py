@@ -18,7 +18,7 @@ from psycopg.rows import dict_row
 from psycopg.types.json import Jsonb, set_json_dumps, set_json_loads
 
 from netdb.arguments import plain
-from netdb.bundle import has_migration, sql_files
+from netdb.bundle import is_newer, migrations, sql_files
 from netdb.database.address import Address, db_option, find_address, open_connection
 from netdb.errors import NetdbError
 
@@ -160,17 +160,26 @@ def require_installed(db: Database) -> None:
         )
 
 
+def stored_version(db: Database) -> tuple[str, str | None]:
+    """The migration that the tables are at, and the netdb that set them up. Version 0.1 did not note itself."""
+    noted = db.value("SELECT to_regclass('store.netdb_version')")
+    version = db.value("SELECT version FROM store.netdb_version") if noted else None
+    return db.value("SELECT version_num FROM store.alembic_version"), version
+
+
 def refuse_newer(db: Database) -> None:
-    if is_installed(db) and not has_migration(db.value("SELECT version_num FROM store.alembic_version")):
+    if is_installed(db) and is_newer(*(stored := stored_version(db))):
         raise NetdbError(
-            f'Database "{db.address.name}" was set up by a newer version of netdb.', "Install that version."
+            f'Database "{db.address.name}" was set up by a newer version of netdb.',
+            f"Install {f'netdb {stored[1]}' if stored[1] else 'that version'}.",
         )
 
 
 @cache
 def sql_hash() -> str:
-    """Tells one release's SQL from another's, whatever line endings a checkout has."""
-    return hashlib.sha256("".join(path.read_text(encoding="utf-8") for path in sql_files()).encode()).hexdigest()
+    """Tells one release's tables and SQL from another's, whatever line endings a checkout has."""
+    texts = [*migrations(), *(path.read_text(encoding="utf-8") for path in sql_files())]
+    return hashlib.sha256("".join(texts).encode()).hexdigest()
 
 
 @contextmanager
@@ -184,6 +193,11 @@ def refusals() -> Iterator[None]:
             raise NetdbError(
                 f"The connection to the server was lost: {' '.join(str(error).split())}",
                 'Check that the server is running. "netdb log" shows whether the last edit was stored.',
+            ) from error
+        if isinstance(error, psycopg.errors.DiskFull):
+            raise NetdbError(
+                f"The server's disk is full: {about.message_primary}.",
+                "Make room on it, and try again. All that was committed is kept.",
             ) from error
         if about.message_primary == "integer out of range":
             raise NetdbError("A whole number is too large.", "Node numbers go up to 2,147,483,647.") from error

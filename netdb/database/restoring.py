@@ -11,7 +11,7 @@ from psycopg import sql
 from psycopg.types.json import Jsonb
 from pydantic import ValidationError
 
-from netdb.bundle import has_migration
+from netdb.bundle import is_newer
 from netdb.database.backups import MANIFEST, PLAIN_TEXT, Backup, Manifest, StoredTable, backup
 from netdb.database.connection import Database, is_installed
 from netdb.database.migrations import migrate
@@ -71,10 +71,10 @@ def _read_manifest(path: Path, archive: ZipFile) -> Manifest:
         if content["format"].startswith("netdb backup ") and content["format"] != "netdb backup 1":
             raise newer
         manifest = Manifest.model_validate(content)
+        if is_newer(manifest.revision, manifest.set_up_by):
+            raise newer
     except (ValueError, ValidationError, TypeError, AttributeError, KeyError):
         raise _damaged(path, f"it has no sound {MANIFEST}") from None
-    if not has_migration(manifest.revision):
-        raise newer
     return manifest
 
 

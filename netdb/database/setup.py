@@ -10,7 +10,7 @@ from typing import Any
 
 from psycopg.types.json import Jsonb
 
-from netdb.bundle import sql_files
+from netdb.bundle import own_version, sql_files
 from netdb.database.address import find_address
 from netdb.database.connection import Database, connect, is_installed, sql_hash
 from netdb.database.creating import created_if_missing
@@ -38,7 +38,7 @@ def init(
             return False
         prepare(database)
         feet_per_unit = _feet_per_unit(database, srid)
-        migrate(database)
+        _migrate(database)
         database.rows("INSERT INTO store.setting VALUES (1, %s, %s, %s)", [srid, feet_per_unit, Jsonb(conventions)])
         _load_sql(database)
     return True
@@ -82,7 +82,7 @@ def bring_up_to_date(db: Database, *, migrating: bool) -> None:
     if migrating:
         from netdb.profiles import completed
 
-        migrate(db)
+        _migrate(db)
         db.rows("UPDATE store.setting SET profile = %s", [Jsonb(completed(stored_profile(db)))])
     _load_sql(db)
     db.value("SELECT core.rebuild_cache()")
@@ -91,6 +91,12 @@ def bring_up_to_date(db: Database, *, migrating: bool) -> None:
 def stored_profile(db: Database) -> dict[str, Any]:
     """With its fractions as floats, which go back into JSON as numbers."""
     return dict(json.loads(db.value("SELECT profile::text FROM store.setting")))
+
+
+def _migrate(db: Database) -> None:
+    migrate(db)
+    db.rows("DELETE FROM store.netdb_version")
+    db.rows("INSERT INTO store.netdb_version VALUES (%s)", [own_version()])
 
 
 def _srid(crs: str) -> int:

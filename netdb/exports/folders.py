@@ -2,15 +2,14 @@
 
 import logging
 import os
-import sys
 from collections.abc import Mapping, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from netdb.errors import NetdbError, some
 from netdb.exports import manifest
 from netdb.exports.files import matches
+from netdb.writers.drafts import draft_folder, lock_folder, nearest_folder
 
 log = logging.getLogger("netdb")
 
@@ -25,22 +24,26 @@ def write_folders(folders: Mapping[Path, Mapping[str, bytes]], only: Sequence[st
         # Everything is written out of sight first. Only renames follow, and each notes how to take it back.
         with ExitStack() as held, ExitStack() as undo:
             moves = []
-            for folder in sorted({_nearest(folder) for folder in folders}):
-                _take_turn(folder, held)
+            for folder in sorted({nearest_folder(folder) for folder in folders}):
+                lock_folder(folder, held)  # two exports must not mix their files
             for folder, files in folders.items():
-                hidden = Path(held.enter_context(TemporaryDirectory(prefix=".netdb-", dir=_nearest(folder))))
+                hidden = held.enter_context(draft_folder(nearest_folder(folder)))
                 (new := hidden / "new").mkdir()
                 for name, content in files.items():
                     (new / name).write_bytes(content)
                 if not folder.exists():
                     moves.append((new, folder))
                     continue
-                outgoing, kept = _outgoing(folder, files, only)
+                earlier = manifest.earlier_files(folder)
+                outgoing, kept = _outgoing(folder, files, earlier, only)
                 notes += kept
-                # A folder has no manifest while it has a mix of old and new files.
+                # All old files leave before a new one comes, so even a kill cannot mix two networks.
+                # The manifest leaves first and comes last, and meanwhile the folder says that it is unfinished.
+                _mark_unfinished(folder, manifest.unfinished(earlier, files), hidden, undo)
                 outgoing.sort(key=lambda name: name != manifest.NAME)
                 moves += [(folder / name, hidden / f"old-{name}") for name in outgoing]
                 moves += [(new / name, folder / name) for name in sorted(files, key=lambda name: name == manifest.NAME)]
+                moves.append((folder / manifest.UNFINISHED, hidden / "finished"))
             for source, target in moves:
                 _move(source, target, undo)
             undo.pop_all()
@@ -53,31 +56,22 @@ def write_folders(folders: Mapping[Path, Mapping[str, bytes]], only: Sequence[st
         log.warning("%s", note)
 
 
-def _nearest(folder: Path) -> Path:
-    """The folder, or the nearest one above it that is there."""
-    found = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
-    if not found.is_dir():
-        raise NetdbError(f"{found} is not a folder.", "Name a folder to export to.")
-    return found.resolve()
+def _mark_unfinished(folder: Path, content: bytes, hidden: Path, undo: ExitStack) -> None:
+    mark, draft = folder / manifest.UNFINISHED, hidden / manifest.UNFINISHED
+    draft.write_bytes(content)
+    if not mark.exists():
+        undo.callback(mark.unlink, missing_ok=True)
+    draft.replace(mark)
 
 
-def _take_turn(folder: Path, held: ExitStack) -> None:
-    """Two exports to one folder must not mix their files. Some shared drives have no locks."""
-    if sys.platform != "win32":
-        import fcntl
-
-        with suppress(OSError):
-            handle = os.open(folder, os.O_RDONLY)
-            held.callback(os.close, handle)
-            fcntl.flock(handle, fcntl.LOCK_EX)
-
-
-def _outgoing(folder: Path, files: Mapping[str, bytes], only: Sequence[str]) -> tuple[list[str], list[str]]:
+def _outgoing(
+    folder: Path, files: Mapping[str, bytes], earlier: Mapping[str, set[str]], only: Sequence[str]
+) -> tuple[list[str], list[str]]:
     """The files that make way, and notes on any that a user might not expect to go or to stay."""
     replaced = [name for name in files if os.path.lexists(folder / name)]
     if blocking := [name for name in replaced if (folder / name).is_dir()]:
         raise NetdbError(f"{folder / blocking[0]} is a folder, where the export has a file.", "Move it away.")
-    earlier, ours = manifest.earlier_files(folder), {name.casefold(): name for name in files}
+    ours = {name.casefold(): name for name in files}
     stale, spared, notes = [], [], []
     for path in sorted(path for path in folder.iterdir() if path.name not in files and path.is_file()):
         twin = ours.get(path.name.casefold())
@@ -85,7 +79,7 @@ def _outgoing(folder: Path, files: Mapping[str, bytes], only: Sequence[str]) -> 
             continue  # The drive ignores letter case.
         if path.name in earlier and only and not matches(path.name, only):
             spared.append(path.name)
-        elif path.name in earlier and earlier[path.name] == manifest.file_hash(path.read_bytes()):
+        elif path.name in earlier and manifest.file_hash(path.read_bytes()) in earlier[path.name]:
             stale.append(path.name)
         elif path.name in earlier:
             notes.append(f"{path} is no part of this export. It stays, since it was changed after the last one.")

@@ -4,6 +4,7 @@ import getpass
 import os
 import shutil
 import subprocess
+from collections.abc import Sequence
 from pathlib import Path
 from urllib.parse import quote
 
@@ -11,6 +12,7 @@ from netdb.errors import NetdbError
 from netdb.server.home import Home, find_home, locked
 from netdb.server.programs import find_programs
 
+ROOM_TO_START = 64 << 20  # bytes, for a recovery and a few segments of its log
 SETTINGS = """
 listen_addresses = ''
 jit = off
@@ -34,19 +36,18 @@ def url(database: str, home: Home | None = None) -> str:
 def start(home: Home | None = None) -> None:
     """Install and start the server, unless it is running."""
     home = home or find_home()
-    with locked(home.folder):
-        programs = find_programs(home)
+    with locked(home.folder) as lock:
+        programs = find_programs(home, lock)
         home.make_private(home.data.parent)
         home.make_private(home.sockets)
         if not home.data.exists():
-            _make_cluster(home, programs)
+            _make_cluster(home, programs, lock)
         if _is_running(home, programs):
             return
-        folder = str(home.sockets).replace("\\", "\\\\").replace("'", "''")
-        (home.data / "netdb.conf").write_text(f"{SETTINGS}port = 5432\nunix_socket_directories = '{folder}'\n")
-        (home.data / "netdb.conf").chmod(0o644)
+        _write_settings(home)
         started = _run(home, programs / "pg_ctl", "start", "--wait", "--timeout=300", "-D", home.data, "-l", home.log)
-        if started.returncode:
+        if started.returncode and not _is_running(home, programs):  # a killed command may have begun to start it
+            _refuse_full_disk(home)
             log = home.log.read_text(errors="replace") if home.log.exists() else started.stderr
             raise NetdbError(
                 f"The embedded server did not start: {' '.join(log.strip().splitlines()[-2:])}",
@@ -57,8 +58,8 @@ def start(home: Home | None = None) -> None:
 def stop(home: Home | None = None) -> bool:
     """Stop the server, and say whether it was running. Open transactions are rolled back."""
     home = home or find_home()
-    with locked(home.folder):
-        if not home.data.exists() or not _is_running(home, programs := find_programs(home)):
+    with locked(home.folder) as lock:
+        if not home.data.exists() or not _is_running(home, programs := find_programs(home, lock)):
             return False
         stopped = _run(home, programs / "pg_ctl", "stop", "--wait", "--mode=fast", "-D", home.data)
         if stopped.returncode:
@@ -69,8 +70,8 @@ def stop(home: Home | None = None) -> bool:
 def program(name: str) -> Path:
     """One of the server's own programs, such as pg_dump."""
     home = find_home()
-    with locked(home.folder):
-        return find_programs(home) / name
+    with locked(home.folder) as lock:
+        return find_programs(home, lock) / name
 
 
 def _owner(home: Home) -> str:
@@ -84,11 +85,12 @@ def _owner(home: Home) -> str:
         return "netdb"
 
 
-def _make_cluster(home: Home, programs: Path) -> None:
+def _make_cluster(home: Home, programs: Path, lock: int) -> None:
     # Made aside and then renamed, so that an interrupted first use leaves no half-made cluster.
     draft, owner = home.data.with_name("draft"), _owner(home)
     shutil.rmtree(draft, ignore_errors=True)
-    made = _run(home, programs / "initdb", "-D", draft, "-U", owner, "--auth=trust", "--encoding=UTF8", "--locale=C")
+    options = ["-U", owner, "--auth=trust", "--encoding=UTF8", "--locale=C"]
+    made = _run(home, programs / "initdb", "-D", draft, *options, holding=[lock])
     if made.returncode:
         raise NetdbError(
             f"The embedded server could not be set up: {' '.join(made.stderr.split())}",
@@ -98,6 +100,23 @@ def _make_cluster(home: Home, programs: Path) -> None:
         settings.write("include_if_exists = 'netdb.conf'\n")
     (home.folder / "owner").write_text(owner)
     draft.rename(home.data)
+
+
+def _write_settings(home: Home) -> None:
+    folder = str(home.sockets).replace("\\", "\\\\").replace("'", "''")
+    path, settings = home.data / "netdb.conf", f"{SETTINGS}port = 5432\nunix_socket_directories = '{folder}'\n"
+    if not path.exists() or path.read_text() != settings:
+        path.write_text(settings)
+        path.chmod(0o644)
+
+
+def _refuse_full_disk(home: Home) -> None:
+    """The log cannot say so, since it is on that disk."""
+    if shutil.disk_usage(home.folder).free < ROOM_TO_START:
+        raise NetdbError(
+            f"The embedded server cannot start, since the disk of {home.folder} is full.",
+            "Make room, but delete nothing in that folder, and try again. All that was committed is kept.",
+        )
 
 
 def _is_running(home: Home, programs: Path) -> bool:
@@ -117,7 +136,7 @@ def _left_a_zombie(home: Home) -> bool:
         return False
 
 
-def _run(home: Home, *command: str | Path) -> subprocess.CompletedProcess[str]:
+def _run(home: Home, *command: str | Path, holding: Sequence[int] = ()) -> subprocess.CompletedProcess[str]:
     environment = {name: value for name, value in os.environ.items() if not name.startswith(("PG", "PROJ_", "GDAL_"))}
     environment["LC_ALL"] = "C"
     projections = Path(command[0]).parent.parent / "share" / "proj"
@@ -132,6 +151,7 @@ def _run(home: Home, *command: str | Path) -> subprocess.CompletedProcess[str]:
         group=account.gid if account else None,
         extra_groups=[] if account else None,
         stdin=subprocess.DEVNULL,
+        pass_fds=holding,
         capture_output=True,
         text=True,
         start_new_session=True,  # Ctrl-C in this terminal must not stop the server

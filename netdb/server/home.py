@@ -114,10 +114,13 @@ def readable_files() -> Iterator[None]:
 
 
 @contextmanager
-def locked(folder: Path) -> Iterator[None]:
-    """One process at a time installs, starts or stops. The lock ends with its process, however that ends."""
+def locked(folder: Path) -> Iterator[int]:
+    """One process at a time installs, starts or stops. The lock ends with its process, however that ends.
+
+    It gives the lock's descriptor. A child that is handed that keeps the lock if its parent is killed.
+    """
     import fcntl
 
     with (folder / "lock").open("a") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        yield
+        yield lock.fileno()

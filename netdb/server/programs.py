@@ -14,7 +14,7 @@ OLDEST_POSTGRES, OLDEST_POSTGIS = (15,), (3, 3)
 USUAL_FOLDERS = ("usr/lib/postgresql/*/bin", "usr/pgsql-*/bin", "opt/homebrew/opt/postgresql@*/bin")
 
 
-def find_programs(home: Home) -> Path:
+def find_programs(home: Home, lock: int) -> Path:
     """The folder of `postgres` and `initdb`. A cluster keeps the programs that made it."""
     choice = home.folder / "programs"
     if home.data.exists() and choice.exists():
@@ -22,20 +22,20 @@ def find_programs(home: Home) -> Path:
         if (programs / "postgres").exists():
             return programs
         if programs == _downloads(home) / "bin":
-            return _download(home)
+            return _download(home, lock)
         raise NetdbError(
             f"The embedded server's databases were made by PostgreSQL in {programs}, which is gone.",
             f"Install that version again, or write the folder that now holds it into {choice}.",
         )
-    programs = _choose(home)
+    programs = _choose(home, lock)
     choice.write_text(str(programs))
     return programs
 
 
-def _choose(home: Home) -> Path:
+def _choose(home: Home, lock: int) -> Path:
     wish = os.environ.get("NETDB_POSTGRES", "")
     if wish == "download":
-        return _download(home)
+        return _download(home, lock)
     if wish:
         if _version_with_postgis(Path(wish)) is None:
             raise NetdbError(
@@ -45,7 +45,7 @@ def _choose(home: Home) -> Path:
         return Path(wish).resolve()
     folders = [folder for pattern in USUAL_FOLDERS for folder in Path("/").glob(pattern)]
     usable = [(version, folder) for folder in folders if (version := _version_with_postgis(folder))]
-    return max(usable)[1] if usable else _download(home)
+    return max(usable)[1] if usable else _download(home, lock)
 
 
 def _version_with_postgis(programs: Path) -> tuple[int, ...] | None:
@@ -66,7 +66,7 @@ def _downloads(home: Home) -> Path:
     return home.folder / "postgres"
 
 
-def _download(home: Home) -> Path:
+def _download(home: Home, lock: int) -> Path:
     prefix, packages = _downloads(home), home.folder / "packages"
     marker = prefix / "installed"
     if not marker.exists():
@@ -77,7 +77,7 @@ def _download(home: Home) -> Path:
         with readable_files():
             # In a process of its own, because the installer can crash as the interpreter exits.
             installer = [sys.executable, "-m", "netdb.server.download", *map(str, (prefix, packages, marker, failure))]
-            subprocess.run(installer, stdin=subprocess.DEVNULL, stdout=2, check=False)
+            subprocess.run(installer, stdin=subprocess.DEVNULL, stdout=2, pass_fds=[lock], check=False)
         if not marker.exists():
             cause = failure.read_text() if failure.exists() else "the installer was stopped"
             raise NetdbError(

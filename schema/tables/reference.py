@@ -17,6 +17,13 @@ setting = Table(
     comment="The settings of this database, in one row.",
 )
 
+netdb_version = Table(
+    "netdb_version",
+    metadata,
+    required("version", Text, "As pip shows it.", primary_key=True),
+    comment="The netdb that last set the database up, in one row. An older one refuses the database.",
+)
+
 zone = Table(
     "zone",
     metadata,

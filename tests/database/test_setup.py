@@ -99,8 +99,12 @@ def test_a_database_from_before_gtfs_gains_its_tables_and_profile_keys(town, dat
     databases.drop(restored)
 
 
-def test_a_database_of_a_newer_version_is_left_alone(town):
-    town.rows("UPDATE store.alembic_version SET version_num = '9999'")
+@pytest.mark.parametrize("newer", ["alembic_version SET version_num = '9999'", "netdb_version SET version = '0.1000'"])
+def test_a_database_of_a_newer_version_is_left_alone(town, databases, tmp_path, newer):
+    town.rows(f"UPDATE store.{newer}")
+    saved = netdb.backup(None, tmp_path / "b.netdb").file
+    with pytest.raises(NetdbError, match="made by a newer version"):
+        netdb.restore(next(databases.names), saved)
     town.rows("UPDATE cache.build SET sql_hash = 'newer'")
     for attempt in (netdb.connect, netdb.upgrade):
         with pytest.raises(NetdbError, match="newer version"):

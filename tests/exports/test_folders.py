@@ -1,5 +1,7 @@
 import json
+import multiprocessing
 import os
+import shutil
 from hashlib import sha256
 from pathlib import Path
 
@@ -7,6 +9,8 @@ import pytest
 
 import netdb
 from netdb import NetdbError
+from netdb.exports.folders import write_folders
+from netdb.writers.drafts import draft_folder
 from tests.exports.reading import code, contents
 
 
@@ -62,8 +66,8 @@ def test_a_failure_at_any_rename_is_taken_back(town, tmp_path, monkeypatch, fail
     netdb.export(town, "csv", tmp_path / "2025")
     before, rename = contents(tmp_path), Path.rename
 
-    # Five files go, three come, and then the new folder does.
-    for failing in range(9):
+    # Five files go, three come, the mark of an unfinished export goes, and then the new folder comes.
+    for failing in range(10):
         calls = iter(range(100))
 
         def unreliable(source, target, failing=failing, calls=calls):
@@ -75,6 +79,38 @@ def test_a_failure_at_any_rename_is_taken_back(town, tmp_path, monkeypatch, fail
         with pytest.raises(NetdbError if isinstance(failure, OSError) else KeyboardInterrupt):
             netdb.export_years(town, "fixed-v21", tmp_path, [2025, 2030])
         assert contents(tmp_path) == before
+
+
+def die_at_a_rename(renames, folder, files):
+    calls, rename = iter(range(100)), Path.rename
+    Path.rename = lambda *paths: os._exit(9) if next(calls) == renames else rename(*paths)
+    write_folders({folder: files})
+
+
+def test_a_kill_at_any_rename_mixes_no_networks_and_the_next_export_clears_up(town, tmp_path):
+    for name in ("csv", "fixed-v21", "lin"):
+        netdb.export(town, name, tmp_path / name)
+    old, new, last = (contents(tmp_path / name) for name in ("csv", "fixed-v21", "lin"))
+
+    for renames in range(len(old) + len(new) + 1):
+        out = shutil.copytree(tmp_path / "csv", tmp_path / str(renames))
+        killed = multiprocessing.get_context("fork").Process(target=die_at_a_rename, args=(renames, out, new))
+        killed.start()
+        killed.join()
+        left = {path.name: path.read_bytes() for path in out.glob("[!.]*")}
+        assert (killed.exitcode, b"Export again" in left.pop("EXPORT-NOT-FINISHED.json")) == (9, True)
+        assert left.items() <= old.items() or left.items() <= new.items()
+        assert "manifest.json" not in left or left in (old, new)
+
+        write_folders({out: last})
+        assert (contents(out), list(out.glob(".*"))) == (last, [])
+
+
+def test_only_drafts_that_no_command_is_writing_are_cleared_away(tmp_path):
+    (theirs := tmp_path / ".netdb-settings").mkdir()
+    with draft_folder(tmp_path) as first, draft_folder(tmp_path) as second:
+        assert set(tmp_path.iterdir()) == {theirs, first, second}
+    assert list(tmp_path.iterdir()) == [theirs]
 
 
 @pytest.mark.parametrize(
