@@ -4,7 +4,6 @@ import json
 import os
 import shutil
 import signal
-import socket
 import subprocess
 import sys
 import tempfile
@@ -20,14 +19,10 @@ from netdb.database.address import open_embedded_server
 from netdb.server import cluster
 from netdb.server.home import find_home
 from tests import town
+from tests.team_server import free_port
 
 DOCKER = Path(__file__).resolve().parents[2] / "docker"
 AWKWARD = "it's:a\\pass word$HOME`id`"
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
 
 
 def until(done):
