@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from netdb.database import Database, Rows
+from netdb.database.crs import read_crs
 from netdb.errors import NetdbError
 
 Network = int | str
@@ -38,7 +39,7 @@ def write_diff(db: Database, first: Network, second: Network, file: str | Path) 
     ]
     if tolls := [row for row in rows if row["kind"] == "toll group"]:
         layers.append(replace(features("tolls", "", tolls, texts, numbers=[]), geometry=None))
-    write_geopackage(Path(file), layers, f"EPSG:{db.value('SELECT core.srid()')}")
+    write_geopackage(Path(file), layers, read_crs(db))
     return len(rows)
 
 

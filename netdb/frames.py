@@ -11,6 +11,7 @@ from psycopg import sql
 
 from netdb.database import Database, in_release
 from netdb.database.connection import refusals
+from netdb.database.crs import read_crs
 from netdb.errors import NetdbError, some
 
 if TYPE_CHECKING:
@@ -42,14 +43,14 @@ def geodataframe(
 
     query = sql.SQL("SELECT * FROM {}(net.year(), net.scenario())").format(sql.Identifier("net", layer))
     with db.snapshot(year, in_release(scenario, release)), refusals():
-        cursor, srid = db.connection.execute(query), db.value("SELECT core.srid()")
+        cursor, crs = db.connection.execute(query), read_crs(db)
         about, rows = cursor.description or [], cursor.fetchall()
     columns = {}
     for place, column in enumerate(about):
         values, known = [row[place] for row in rows], db.connection.adapters.types.get(column.type_code)
         kind = known.name if known and known.oid == column.type_code else ""
         if column.name == "geom":
-            columns["geometry"] = geopandas.GeoSeries.from_wkb(values, crs=srid)
+            columns["geometry"] = geopandas.GeoSeries.from_wkb(values, crs=crs)
         else:
             columns[column.name] = pandas.Series(values, dtype=float if kind in _FLOATS else _TYPES.get(kind, object))
     return geopandas.GeoDataFrame(columns)

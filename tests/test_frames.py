@@ -28,6 +28,12 @@ def test_a_year_is_a_geodataframe_with_whole_numbers_whole(town):
         netdb.geodataframe(town, "roads")
 
 
+def test_a_coordinate_system_with_an_esri_code_is_named_by_it(new_db):
+    db = new_db(crs="EPSG:102685", fill=drawn.load)
+
+    assert netdb.geodataframe(db, "nodes").crs.to_authority() == ("ESRI", "102685")
+
+
 def test_another_programs_matrices_come_in_the_order_of_their_zones(tmp_path):
     with openmatrix.open_file(path := str(tmp_path / "skims.omx"), "w") as file:
         file["minutes"], file["station"] = np.array([[0, np.inf], [7.5, 0]]), np.array([[0, -1], [8001, 0]])

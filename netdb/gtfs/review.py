@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from netdb.database import Database, Rows
+from netdb.database.crs import read_crs
 from netdb.errors import NetdbError
 from netdb.gtfs.feeds import find_feed
 
@@ -32,7 +33,7 @@ def write_gtfs_review(db: Database, feed: str, file: str | Path) -> None:
         query = f"SELECT {columns}, ST_AsBinary({geometry}) AS wkb FROM net.{view} WHERE feed = %s ORDER BY id"
         rows = db.rows(query, [name])
         layers.append(features(layer, "LineString", [row for row in rows if row["wkb"]], rows.columns[:-1], _NUMBERS))
-    write_geopackage(Path(file), layers, f"EPSG:{db.value('SELECT core.srid()')}")
+    write_geopackage(Path(file), layers, read_crs(db))
 
 
 def gtfs_crosswalk(db: Database, feed: str) -> Rows:

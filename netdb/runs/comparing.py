@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from netdb.database import Database, Rows
+from netdb.database.crs import read_crs
 from netdb.errors import NetdbError
 
 GAP = 1e-6  # at 1e-4, flows still move by more than a small project moves them
@@ -51,7 +52,7 @@ def write_comparison(
                 row["class_changes"] = json.dumps(row["class_changes"], default=float)
         numbers = set(columns) - {"status", "jurisdiction", "class_changes"}
         layers.append(replace(features(name, geometry or "", rows, columns, numbers), geometry=geometry))
-    write_geopackage(Path(file), layers, f"EPSG:{db.value('SELECT core.srid()')}")
+    write_geopackage(Path(file), layers, read_crs(db))
     return len(layers[0].shapes)
 
 

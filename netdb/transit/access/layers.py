@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from netdb.database import Database, Row
+from netdb.database.crs import read_crs
 from netdb.transit.access.finding import Found
 from netdb.writers.gis import Features, features, pack_geopackage
 
@@ -66,11 +67,7 @@ def geopackage(db: Database, found: Found, sheds: Sequence[Row]) -> bytes:
         lines("lot_links", lots, "lot", "stop", "mm", "period", "cents", "walk_minutes", "penalty_minutes"),
         _layer("stations", "Point", stations, ("n", "name", "mm", "nct", "lot", "stop", "spaces")),
     ]
-    crs = db.value(
-        """SELECT CASE WHEN auth_name IN ('EPSG', 'ESRI') THEN auth_name || ':' || auth_srid ELSE srtext END
-        FROM spatial_ref_sys WHERE srid = core.srid()"""
-    )
-    return pack_geopackage(NAME, layers, crs)[0]
+    return pack_geopackage(NAME, layers, read_crs(db))[0]
 
 
 def _layer(name: str, geometry: str, rows: Sequence[Row], columns: Sequence[str]) -> Features:
