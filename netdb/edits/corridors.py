@@ -1,9 +1,8 @@
 """Corridors: lists of nodes with a link from each to the next."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 
-from netdb.arguments import plain
+from netdb.arguments import plain, several
 from netdb.database import Database, Rows
 from netdb.edits.links import Values, links_by_id, retire_along
 from netdb.errors import NetdbError
@@ -32,11 +31,13 @@ def find_corridor(
 
 def show_corridor(db: Database, nodes: Sequence[int]) -> Rows:
     """A corridor's links in the checked-out network, in order."""
-    a, b = zip(*pairwise(nodes), strict=True)
+    nodes = several(nodes)
+    if len(nodes) < 2:
+        raise NetdbError("A corridor needs at least two nodes.", "Give its nodes in order, as find_corridor does.")
     ids = db.value(
         """SELECT ARRAY(SELECT l.id FROM unnest(%s::integer[], %s::integer[]) WITH ORDINALITY AS u (a, b, i),
             core.links_between(u.a, u.b) l ORDER BY u.i, CASE WHEN l.forward THEN l.lo ELSE -l.lo END)""",
-        [list(a), list(b)],
+        [nodes[:-1], nodes[1:]],
     )
     return links_by_id(db, ids)
 

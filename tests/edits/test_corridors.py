@@ -22,6 +22,12 @@ def test_a_corridor_is_found_by_nodes_or_by_streets(town):
         netdb.find_corridor(town, 20001, 20006, ftypes=[2])
 
 
+@pytest.mark.parametrize("nodes", [[], [20001]])
+def test_a_corridor_of_no_links_is_refused(town, nodes):
+    with pytest.raises(NetdbError, match="needs at least two nodes"):
+        netdb.show_corridor(town, nodes)
+
+
 def test_corridors_are_as_short_as_scipy_finds(db, tmp_path):
     draw = random.Random(3)
     nodes = {20000 + 8 * row + column: (column * 1000, row * 1000) for row in range(8) for column in range(8)}
