@@ -27,6 +27,8 @@ def assign_day(
 ) -> Day:
     """Takes the options of `assign`. In each file's name, {period} stands for the period's."""
     files = {"demand": demand} | {name: path for name in FILES if (path := options.pop(name, None))}
+    # An iterator, such as pairwise(corridor), would be used up by the first period.
+    options |= {name: list(options[name]) for name in ("select_links", "turn_nodes") if name in options}
     with db.snapshot(year, scenario):
         (chosen,) = db.rows("SELECT net.year() AS year, net.scenario() AS scenario")
         periods = db.value("SELECT core.profile_of(net.scenario()) -> 'periods'")

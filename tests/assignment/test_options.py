@@ -2,6 +2,7 @@
 
 import os
 import signal
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -112,6 +113,17 @@ def test_a_whole_day_is_each_period_and_their_sum(town, cli):
     assert Path("flows_NT.csv").exists()
     netdb.assign(town, "PM.csv", period="PM", from_run=5)
     assert town.value("SELECT options -> 'from_run' FROM net.run WHERE run = 6") == 5
+
+
+def test_links_and_nodes_given_as_iterators_are_selected_in_every_period(town):
+    for period in ("AM", "MD", "PM", "NT"):
+        write(f"{period}.csv", "origin,destination,sov\n1,2,10\n")
+
+    netdb.assign_day(town, "{period}.csv", select_links=pairwise([20001, 20002]), turn_nodes=iter([20002]))
+
+    stored = town.rows("SELECT options FROM net.run WHERE period <> 'daily'")
+    chosen = [(run["options"].get("select_links"), run["options"].get("turn_nodes")) for run in stored]
+    assert chosen == [(["20001-20002"], [20002])] * 4
 
 
 def test_a_warm_start_agrees_with_a_cold_one_after_a_project(town, cli):
