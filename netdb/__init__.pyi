@@ -28,16 +28,18 @@ from .imports.shapes import JoinedShapes as JoinedShapes, import_shapes as impor
 
 # Stations and rail
 from .imports.stations import ImportedStations as ImportedStations, import_stations as import_stations
-from .stations import (
+from .edits.stations import (
     add_station as add_station,
-    add_transit_links as add_transit_links,
     list_stations as list_stations,
-    list_transit_links as list_transit_links,
     retire_station as retire_station,
-    retire_transit_links as retire_transit_links,
     set_station as set_station,
-    set_transit_links as set_transit_links,
     show_station as show_station,
+)
+from .edits.transit_links import (
+    add_transit_links as add_transit_links,
+    list_transit_links as list_transit_links,
+    retire_transit_links as retire_transit_links,
+    set_transit_links as set_transit_links,
 )
 
 # Projects, scenarios and edits
@@ -159,11 +161,10 @@ from .checks import (
 )
 
 # The highway build
-from .highway_build import built_links as built_links, list_zones as list_zones
+from .highway_build import built_links as built_links, deflator as deflator, list_zones as list_zones
 from .imports.build_texts import import_cpi as import_cpi, import_overrides as import_overrides
 from .imports.tolls import ImportedTolls as ImportedTolls, import_tolls as import_tolls
-from .tolls import (
-    deflator as deflator,
+from .edits.tolls import (
     list_toll_groups as list_toll_groups,
     retire_toll_group as retire_toll_group,
     set_toll_group as set_toll_group,
@@ -224,8 +225,6 @@ from .imports.boundaries import (
 from .imports.project_table import import_projects as import_projects
 from .exchange.export import export_project as export_project
 from .exchange.importing import ImportedProject as ImportedProject, import_project as import_project
-
-# Findings
 
 # Reports
 from .reports.making import Report as Report, report as report, write_report as write_report

@@ -1,4 +1,6 @@
-"""What the highway build gives: the zones' area types, and the links as assignment reads them."""
+"""What the highway build gives: the zones' area types, the deflator, and the links as assignment reads them."""
+
+from decimal import Decimal
 
 from netdb.database import Database, Rows
 
@@ -23,3 +25,8 @@ def built_links(
             WHERE fault IS NOT NULL OR NOT %s ORDER BY a, b, netdb_id""",
             [period, faults_only],
         )
+
+
+def deflator(db: Database, year: int | None = None, scenario: str | None = None) -> Decimal:
+    """What a current cent is worth in the base year of the CPI table."""
+    return Decimal(db.value("SELECT net.deflator(coalesce(%s::integer, net.year()), %s)", [year, scenario]))

@@ -1,1 +1,1 @@
-"""Edits of links and nodes. Each goes to the project that `Database.checkout` has chosen."""
+"""Shows and edits what a network holds. An edit goes to the project that `Database.checkout` has chosen."""

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+from netdb.arguments import several
 from netdb.database import Database, Rows
 
 Values = Mapping[str, object]
@@ -164,7 +165,7 @@ def set_stops(
     periods: Periods = None,
 ) -> Rows:
     """Makes a line stop at these of its nodes, or pass them, or with None leaves that; and sets keywords on them."""
-    return db.call_rows("net.set_stops", name, list(map(str, nodes)), stop, keywords or {}, _periods(periods))
+    return db.call_rows("net.set_stops", name, list(map(str, several(nodes))), stop, keywords or {}, _periods(periods))
 
 
 def retire_lines(db: Database, name: str, *, periods: Periods = None, modes: Sequence[int] | None = None) -> Rows:
@@ -188,8 +189,8 @@ def _network(db: Database) -> tuple[int, str]:
 
 
 def _periods(periods: Periods) -> list[str] | None:
-    return [periods] if isinstance(periods, str) else [str(period) for period in periods or ()] or None
+    return [str(period) for period in several(periods)] or None
 
 
 def _modes(modes: Sequence[int] | None) -> list[int] | None:
-    return list(modes or ()) or None
+    return several(modes) or None

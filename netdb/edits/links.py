@@ -31,7 +31,10 @@ def links_by_id(db: Database, ids: Sequence[int]) -> Rows:
 
 
 def set_link(db: Database, a: int, b: int, values: Values, *, both: bool = False, mirror: bool = False) -> None:
-    """Sets attributes. With `mirror`, B-A gets them with AM and PM swapped."""
+    """Sets a link's attributes, such as {"amlane": 3}, and with `both` those of B-A too.
+
+    With `mirror`, B-A gets them with AM and PM swapped.
+    """
     db.call("net.set_link", a, b, values, both, mirror)
 
 

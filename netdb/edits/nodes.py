@@ -65,5 +65,5 @@ def reserve_nodes(db: Database, name: str, first: int, last: int) -> None:
 
 
 def free_nodes(db: Database, name: str) -> None:
-    """Ends a reservation."""
+    """Ends a reservation that `reserve_nodes` made."""
     db.call("net.free_nodes", name)

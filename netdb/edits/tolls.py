@@ -1,6 +1,4 @@
-"""Toll groups, and the deflator."""
-
-from decimal import Decimal
+"""Toll groups: their rates, and their factors by period and class."""
 
 from netdb.database import Database, Row, Rows
 from netdb.edits.links import Values
@@ -34,8 +32,3 @@ def retire_toll_group(db: Database, group: int) -> None:
     """Ends a toll group from the checked-out project's year on. It is refused while a link is in the group."""
     with db.edit():
         db.call("net.retire_toll_group", group)
-
-
-def deflator(db: Database, year: int | None = None, scenario: str | None = None) -> Decimal:
-    """What a current cent is worth in the base year of the CPI table."""
-    return Decimal(db.value("SELECT net.deflator(coalesce(%s::integer, net.year()), %s)", [year, scenario]))
