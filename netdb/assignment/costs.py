@@ -1,4 +1,4 @@
-"""Joins a network and its trips into the solver's problem, and notes what that assumes."""
+"""Reads a network's trips, joins the two into the solver's problem, and notes what that assumes."""
 
 from pathlib import Path
 

@@ -16,7 +16,7 @@ FIELD = "{period}"
 
 @dataclass(frozen=True)
 class Day:
-    """`daily` is None after a dry run."""
+    """The run of each period, and their sum. `daily` is None after a dry run."""
 
     periods: list[Assignment]
     daily: Assignment | None
@@ -25,7 +25,10 @@ class Day:
 def assign_day(
     db: Database, demand: str | Path, year: int | None = None, *, scenario: str | None = None, **options: Any
 ) -> Day:
-    """Takes the options of `assign`. In each file's name, {period} stands for the period's."""
+    """Assigns each period of the profile, and stores their sum as a daily run.
+
+    It takes the options of `assign`. In each file's name, {period} stands for the period's.
+    """
     files = {"demand": demand} | {name: path for name in FILES if (path := options.pop(name, None))}
     # An iterator, such as pairwise(corridor), would be used up by the first period.
     options |= {name: list(options[name]) for name in ("select_links", "turn_nodes") if name in options}

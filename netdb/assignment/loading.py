@@ -17,6 +17,8 @@ from netdb.solver import Problem, Progress, SavedBushes, Solution, solve
 
 @dataclass(frozen=True, eq=False)
 class Settings:
+    """What a caller has asked of a run. A weight of None is the profile's."""
+
     gap: float = 1e-4
     threads: int | None = None
     max_iterations: int = 200
@@ -47,25 +49,13 @@ class Posed:
 
 @dataclass(frozen=True, eq=False)
 class Loading:
+    """One period, solved."""
+
     posed: Posed
     solution: Solution  # of all steps together, with the worst gap
     flows: Flows
     pce_volume: Floats  # [link of the network] with any preload
     bushes: list[SavedBushes]  # one for each step
-
-    @property
-    def converged(self) -> bool:
-        return self.solution.converged
-
-    @property
-    def gap(self) -> float:
-        return self.solution.gap
-
-
-def load_period(
-    network: Network, trips: Demand, settings: Settings, start: Sequence[SavedBushes] | None = None
-) -> Loading:
-    return load(network, pose(network, trips, settings), settings, start)
 
 
 def pose(network: Network, trips: Demand, settings: Settings) -> Posed:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from netdb.database import Database, Row, Rows
 from netdb.errors import NetdbError, some
 
+# Not from netdb.solver.arrays: adding up runs needs this module, and should not load the compiler.
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 

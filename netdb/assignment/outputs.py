@@ -1,6 +1,5 @@
 """A run's files. They appear, whole, only when the run has been stored."""
 
-import csv
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -12,6 +11,7 @@ import numpy as np
 from netdb.assignment.network import Network
 from netdb.assignment.results import Flows
 from netdb.errors import NetdbError
+from netdb.writers.delimited import write_csv
 
 
 def check_paths(outputs: Mapping[str, Path], inputs: Mapping[str, Path]) -> None:
@@ -57,7 +57,5 @@ def stamps(files: Mapping[str, Path]) -> dict[str, list[int] | None]:
 def write_flows(path: Path, network: Network, flows: Flows) -> None:
     minutes = [None if np.isnan(value) else value for value in flows.minutes.tolist()]
     columns = [network.links["a"].tolist(), network.links["b"].tolist(), flows.volume.tolist(), minutes]
-    with path.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(["a", "b", "volume", "minutes", *network.class_names])
-        writer.writerows(zip(*columns, *flows.by_class.tolist(), strict=True))
+    header = ["a", "b", "volume", "minutes", *network.class_names]
+    write_csv(path, header, zip(*columns, *flows.by_class.tolist(), strict=True))

@@ -16,11 +16,10 @@ from netdb.assignment.memory import check_memory
 from netdb.assignment.network import Integers, Network, read_network
 from netdb.assignment.outputs import check_paths, drafting, stamps, write_flows
 from netdb.assignment.preloads import read_preload
-from netdb.assignment.results import Assignment, Flows, Unassigned, store_run
+from netdb.assignment.results import Assignment, Flows, Unassigned, read_run, store_run
 from netdb.assignment.reuse import inputs_sha256, same_run
 from netdb.assignment.routes import follow, select, write_skims
 from netdb.assignment.storing import check_may_store, valid_text
-from netdb.assignment.sums import read_run
 from netdb.database import Database
 from netdb.errors import NetdbError, some
 from netdb.solver import Progress, Solution

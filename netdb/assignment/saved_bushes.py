@@ -16,6 +16,7 @@ import numpy as np
 from netdb.assignment.network import Network
 from netdb.database import Database
 from netdb.errors import NetdbError
+from netdb.machine import GB
 from netdb.server.home import netdb_home
 from netdb.solver.problem import SavedBushes
 
@@ -31,7 +32,7 @@ def room() -> float:
     text = os.environ.get("NETDB_BUSHES_GB") or str(USUAL_GB)
     if not re.fullmatch(r"\d+\.?\d*|\.\d+", text):
         raise NetdbError(f'NETDB_BUSHES_GB is "{text}".', "Give a number of gigabytes, or 0 to save no solutions.")
-    return float(text) * 1e9
+    return float(text) * GB
 
 
 @contextmanager
@@ -51,7 +52,7 @@ def saving(steps: list[SavedBushes]) -> Iterator[dict[str, object] | None]:
                 shutil.rmtree(folder, ignore_errors=True)
                 log.warning("The solution was not saved for warm starts: %s.", error.strerror)
         elif steps and room():
-            log.warning("The solution was not saved for warm starts. Set NETDB_BUSHES_GB above %.1f.", size / 1e9)
+            log.warning("The solution was not saved for warm starts. Set NETDB_BUSHES_GB above %.1f.", size / GB)
         yield saved
     except BaseException:
         shutil.rmtree(folder, ignore_errors=True)

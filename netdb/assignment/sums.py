@@ -4,12 +4,10 @@ import logging
 from collections.abc import Iterable
 from dataclasses import replace
 
-from netdb.assignment.results import Assignment, Unassigned
+from netdb.assignment.results import Assignment, read_run
 from netdb.database import Database
 
 log = logging.getLogger("netdb")
-
-TOTALS = ("gap", "converged", "iterations", "solve_seconds", "objective", "vmt", "vht", "unassigned_trips")
 
 
 def sum_runs(db: Database, runs: Iterable[int], *, message: str | None = None, dry_run: bool = False) -> Assignment:
@@ -22,23 +20,3 @@ def sum_runs(db: Database, runs: Iterable[int], *, message: str | None = None, d
     for note in result.notes:
         log.warning("%s", note)
     return replace(result, run=None) if dry_run else result
-
-
-def read_run(db: Database, run: int) -> Assignment:
-    (row,) = db.call_rows("core.stored_run", run)
-    lost = [
-        Unassigned(**zone)
-        for zone in db.rows(
-            """SELECT class AS vehicle_class, zone, trips_from, trips_to FROM store.run_unassigned
-            WHERE run_id = %s ORDER BY array_position(%s, class), zone""",
-            [run, row["classes"]],
-        )
-    ]
-    return Assignment(
-        run=run,
-        **{name: row[name] for name in ("year", "scenario", "period", "notes", *TOTALS)},
-        unassigned_by_class={
-            name: sum((zone.trips_from for zone in lost if zone.vehicle_class == name), 0.0) for name in row["classes"]
-        },
-        unassigned_by_zone=lost,
-    )

@@ -59,7 +59,7 @@ class Priced:
         return tolls
 
 
-def read_scope(db: Database, periods: Sequence[str] | None) -> Scope:
+def read_scope(db: Database, periods: Sequence[str]) -> Scope:
     """Of the checked-out project and network. It refuses a checkout in which the rates could not be written."""
     (view,) = db.rows(
         """SELECT (core.checked_out()).project, e.year, e.scenario, core.profile_of(e.scenario) AS profile

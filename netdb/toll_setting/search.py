@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from netdb.arguments import several
 from netdb.assignment.costs import read_trips
 from netdb.assignment.loading import Loading, Settings, load, pose
 from netdb.assignment.memory import check_memory
@@ -45,6 +46,8 @@ class TollRate:
 
 @dataclass(frozen=True)
 class TollSearch:
+    """What `search_tolls` found, and wrote to the project. `target` is the V/C that it aimed at."""
+
     project: str
     year: int
     scenario: str
@@ -83,7 +86,7 @@ def search_tolls(
     with db.edit(message, dry_run=True, command=command):
         db.checkout(project, year, scenario)
         last_edit = db.value("SELECT max(id) FROM store.edit")
-        scope = read_scope(db, [periods] if isinstance(periods, str) else periods)
+        scope = read_scope(db, several(periods))
         networks = read_priced(db, scope)
     paths = _demand_paths(str(demand), scope.periods)
     for path, priced in list(zip(paths, networks, strict=True))[1:]:
@@ -165,7 +168,7 @@ class _Search:
             self.note(words)
         if lost := float(loading.solution.unassigned_trips.sum()):
             self.note(f'{lost:,.2f} trips of period {period.name} have no path. "netdb assign" names their zones.')
-        if not loading.converged:
+        if not loading.solution.converged:
             self.converged = False
             self.note(
                 f"An assignment of period {period.name} did not reach its gap, so the rates may be wrong. "

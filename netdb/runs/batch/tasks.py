@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal, Protocol
+from typing import TYPE_CHECKING, Any, Literal, Protocol
+
+if TYPE_CHECKING:
+    from netdb.assignment.results import Assignment
 
 Status = Literal["solved", "reused", "unconverged", "failed", "planned"]
 
@@ -50,8 +53,7 @@ class Task:
     def failed(self, cause: object) -> BatchRun:
         return self.ended("failed", error=" ".join(str(cause).split()))
 
-    def gave(self, done: Any, reused: bool) -> BatchRun:
-        """From an Assignment, which would bring the solver's imports with it."""
+    def gave(self, done: "Assignment", reused: bool) -> BatchRun:
         kept = ("run", "gap", "iterations", "solve_seconds", "vmt", "vht", "unassigned_trips", "notes")
         status: Status = "unconverged" if not done.converged else "reused" if reused else "solved"
         return self.ended(status, **{name: getattr(done, name) for name in kept})

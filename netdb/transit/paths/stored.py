@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from psycopg import sql
 from psycopg.types.json import Jsonb
 
+from netdb.assignment.storing import copy_rows, insert_run
 from netdb.database import Database, Row, Rows
 from netdb.errors import NetdbError, some
 
@@ -35,15 +35,10 @@ def store_transit_run(db: Database, network: "TransitNetwork", run: Row, calls: 
     options = {"sets": run["sets"], "times": network.times, "highway_run": network.run}
     options["paths"] = network.service.settings.model_dump(mode="json")
     row = {name: run[name] for name in _RUN} | {"options": Jsonb(options), "last_edit_id": network.last_edit}
-    insert = sql.SQL(
-        "INSERT INTO store.transit_run (at, author, {}) VALUES (clock_timestamp(), session_user, {}) RETURNING id"
-    ).format(sql.SQL(", ").join(map(sql.Identifier, row)), sql.SQL(", ").join(sql.Placeholder() * len(row)))
-    columns = sql.SQL(", ").join(map(sql.Identifier, ["run_id", "number", *(calls[0] if calls else ())]))
-    with db.transaction(), db.connection.cursor() as cursor:
-        number = int(db.value(insert, list(row.values())))
-        with cursor.copy(sql.SQL("COPY store.transit_run_call ({}) FROM STDIN").format(columns)) as copy:
-            for place, call in enumerate(calls, 1):
-                copy.write_row((number, place, *call.values()))
+    with db.transaction():
+        number = insert_run(db, "transit_run", row)
+        numbered = ((place, *call.values()) for place, call in enumerate(calls, 1))
+        copy_rows(db, "transit_run_call", number, ["number", *(calls[0] if calls else ())], numbered)
     return number
 
 
