@@ -6,7 +6,7 @@ sums are added, depend only on the problem. For the same reason no sum here goes
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from netdb.solver.link_costs import make_links, set_flows, time_integral
 from netdb.solver.problem import Problem, SavedBushes, Solution
 from netdb.solver.progress import Progress, Reporter
 from netdb.solver.resuming import resume
-from netdb.solver.saving import Transfer, save_bushes
+from netdb.solver.saving import Transfer, save_bushes, trips_checksums
 from netdb.solver.shifts import shift_bushes
 from netdb.solver.trips import has_trips, view_trips
 from netdb.solver.validation import check_settings, checked
@@ -108,6 +108,10 @@ class _Run:
         self.unassigned_trips, self.unassigned_to = np.zeros((2, *problem.demand.shape[:2]))
         self.unassigned_pairs = np.zeros(problem.demand.shape[:2], np.int64)
 
+    @cached_property
+    def checksums(self) -> Integers:
+        return trips_checksums(self.problem, self.bushes)
+
     def compile(self) -> None:
         """Call each kernel with nothing to do, which compiles it or fetches it from the cache."""
         none, nothing = self.everyone[:0], np.zeros(0)
@@ -144,7 +148,7 @@ class _Run:
 
     def match(self, start: SavedBushes) -> Transfer | None:
         """How the saved bushes fit this problem, or None if none of them does."""
-        transfer = Transfer(start, self.problem, self.order, self.bushes)
+        transfer = Transfer(start, self.problem, self.order, self.bushes, self.checksums)
         self.reporter.compile(self._resuming(transfer, self.everyone[:0], self.fixed))
         return transfer if (transfer.saved.bush >= 0).any() else None
 
@@ -170,7 +174,7 @@ class _Run:
 
     def saved(self) -> SavedBushes:
         state = self.bushes, self.arcs, self.chains
-        return save_bushes(self.problem, self.order, *state, self.flow.sum(axis=0), self.excess)
+        return save_bushes(self.problem, self.order, *state, self.flow.sum(axis=0), self.excess, self.checksums)
 
     def measure(self, exactly: bool) -> None:
         """Measure the gap on a sample of the bushes, and on all of them if it may have been met."""

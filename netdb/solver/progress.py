@@ -11,6 +11,8 @@ QUIET_SECONDS = 0.1
 
 @dataclass(frozen=True)
 class Progress:
+    """How far an assignment has come. A `progress` function is called with one several times a second."""
+
     stage: str  # "compiling", "loading", "iterating", and last "finished"
     iteration: int
     gap: float | None  # the latest measured

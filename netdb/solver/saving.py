@@ -35,7 +35,9 @@ class Saved(NamedTuple):
 class Transfer:
     """Matches saved bushes with a problem's, by class and origin, and their links by end nodes."""
 
-    def __init__(self, start: SavedBushes, problem: Problem, order: Integers, bushes: Bushes) -> None:
+    def __init__(
+        self, start: SavedBushes, problem: Problem, order: Integers, bushes: Bushes, checksums: Integers
+    ) -> None:
         places = {key: at for at, key in enumerate(zip(start.user_class.tolist(), start.zone.tolist(), strict=True))}
         wanted = zip(bushes.user_class.tolist(), problem.zones[bushes.origin].tolist(), strict=True)
         bush = np.array([places.get(key, -1) for key in wanted], np.int64)
@@ -45,7 +47,7 @@ class Transfer:
         first_part = np.cumsum([0, *counts])
         self.saved = Saved(
             bush=bush,
-            same_trips=np.append(start.trips_check, -1)[bush] == _trips_checks(problem, bushes),
+            same_trips=np.append(start.trips_check, -1)[bush] == checksums,
             **{name: _read_only(getattr(start, name)) for name in STORED},
             first_part=first_part,
             parts=parts,
@@ -91,7 +93,8 @@ def _successors(start: SavedBushes, tail: Integers, head: Integers) -> list[list
     return [[same[a, b].popleft()] if same[a, b] else split(a, b) for a, b in ends]
 
 
-def _trips_checks(problem: Problem, bushes: Bushes) -> Integers:
+def trips_checksums(problem: Problem, bushes: Bushes) -> Integers:
+    """By bush, what tells whether its trips are still those that it was saved with."""
     common = crc32(problem.zones.tobytes() + problem.no_through.tobytes() + problem.pce.tobytes())
     rows = zip(bushes.user_class.tolist(), bushes.origin.tolist(), strict=True)
     return np.array([crc32(problem.demand[row].data, common) for row in rows], np.int64)
@@ -105,6 +108,7 @@ def save_bushes(
     chains: list[LinkList],
     flow: Floats,
     excess: Floats,
+    checksums: Integers,
 ) -> SavedBushes:
     first_arc, first_link = np.zeros((2, len(bushes.size) + 1), np.int64)
     _join(arcs, chains, first_arc, first_link, np.empty(0, ARC), np.empty(0, bushes.tree.dtype))
@@ -119,7 +123,7 @@ def save_bushes(
         excess=np.maximum(excess, 0),
         size=bushes.size,
         tree=bushes.tree,
-        trips_check=_trips_checks(problem, bushes),
+        trips_check=checksums,
         first_arc=first_arc,
         arcs=all_arcs,
         first_link=first_link,
