@@ -15,11 +15,11 @@ from netdb.errors import NetdbError
 from netdb.gtfs.crosswalk import Crosswalk
 from netdb.gtfs.doubts import Doubts
 from netdb.gtfs.feeds import find_feed
-from netdb.gtfs.laying import Layer
+from netdb.gtfs.laying import Laying
 from netdb.gtfs.plane import Plane
 from netdb.gtfs.planning import Planned, Wishes, is_named, plan_lines
-from netdb.gtfs.report import COLUMNS, report
-from netdb.gtfs.review import write_gtfs_review
+from netdb.gtfs.report import report
+from netdb.gtfs.review import COLUMNS, write_gtfs_review
 from netdb.gtfs.timetable import Pattern, read_patterns
 from netdb.gtfs.variants import find_variants
 from netdb.imports.summary import log_notes
@@ -31,7 +31,10 @@ log = logging.getLogger("netdb")
 
 @dataclass(frozen=True)
 class CodedFeed:
-    """`added` to `held` count lines. `trips` says what became of each trip of the day, and `lines` is the report."""
+    """What `code_gtfs` did.
+
+    `added` to `held` count lines. `trips` says what became of each trip of the day, and `lines` is the report.
+    """
 
     feed: str
     version: int
@@ -80,16 +83,16 @@ def code_gtfs(
         patterns, stops = read_patterns(db, found, plane, rules)
         if mode is not None:
             _set_mode(db, patterns, mode)
-        layer = Layer(db, found["id"], find_variants(patterns, rules), plane, rules)
-        layer.lay(stops)
+        laying = Laying(db, found["id"], find_variants(patterns, rules), plane, rules)
+        laying.lay(stops)
 
         lines: dict[str, dict[str, Row]] = {}
         for row in db.call_rows("core.lines_for_gtfs", found["name"]):
             lines.setdefault(row["name"], {})[row["period"]] = row
-        crosswalk = Crosswalk(db, found["name"], lines, layer.streets.miles, rules)
-        crosswalk.tie(layer.lines)
+        crosswalk = Crosswalk(db, found["name"], lines, laying.streets.miles, rules)
+        crosswalk.tie(laying.lines)
         wishes = Wishes(editor["project"], editor["year"], times_only, several(accept), several(overwrite))
-        planned, stations, tracks = _apply(db, layer, crosswalk, Doubts(db, found, layer, crosswalk), wishes)
+        planned, stations, tracks = _apply(db, laying, crosswalk, Doubts(db, found, laying, crosswalk), wishes)
         for pattern in (*wishes.accept, *wishes.overwrite):
             if pattern != "*" and not any(is_named(line.name, [pattern]) for line in planned):
                 raise NetdbError(
@@ -98,7 +101,7 @@ def code_gtfs(
         crosswalk.store()
         if any(line.merged.changes for line in planned):
             _warn_of_later_years(db, found)
-        told = report(layer, planned, crosswalk)
+        told = report(laying, planned, crosswalk)
         db.call("core.store_matches", found["id"], {"rows": told.matches})
         if review is not None:
             write_gtfs_review(db, found["name"], review)
@@ -155,17 +158,17 @@ def _set_mode(db: Database, patterns: list[Pattern], mode: int) -> None:
 
 
 def _apply(
-    db: Database, layer: Layer, crosswalk: Crosswalk, doubts: Doubts, wishes: Wishes
+    db: Database, laying: Laying, crosswalk: Crosswalk, doubts: Doubts, wishes: Wishes
 ) -> tuple[list[Planned], int, int]:
     """Tries the changes. Those that would harm a later project are taken back, held, and the rest tried again."""
     troubles: dict[str, str] = {}
     while True:
-        planned = plan_lines(layer, crosswalk, doubts, wishes, troubles)
+        planned = plan_lines(laying, crosswalk, doubts, wishes, troubles)
         updates = [update for line in planned for update in line.merged.updates]
         with db.transaction():
             numbers: dict[int, int] = {}
             tracks = 0
-            for railway in layer.railways:
+            for railway in laying.railways:
                 built, more = railway.build(nodes for u in updates for nodes in (u["nodes"], u["said_nodes"]) if nodes)
                 numbers, tracks = numbers | built, tracks + more
             for update in updates:
@@ -173,14 +176,14 @@ def _apply(
                     update[key] = [numbers.get(n, n) if n > 0 else -numbers.get(-n, -n) for n in update[key]]
             harmed = {
                 row["name"]: row["trouble"]
-                for row in db.call_rows("core.apply_gtfs", layer.feed_id, {"rows": updates})
+                for row in db.call_rows("core.apply_gtfs", laying.feed_id, {"rows": updates})
                 if row["name"] not in troubles and (row["broken"] or not is_named(row["name"], wishes.accept))
             }
             if harmed:
                 troubles |= harmed
                 raise Rollback
             stations = (
-                station for railway in layer.railways for n, station in railway.stations.items() if n in numbers
+                station for railway in laying.railways for n, station in railway.stations.items() if n in numbers
             )
             log_notes(station.note for station in stations if station.note)
             return planned, len(numbers), tracks

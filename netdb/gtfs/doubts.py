@@ -3,14 +3,16 @@
 from netdb.database import Database, Row
 from netdb.errors import some
 from netdb.gtfs.crosswalk import Crosswalk
-from netdb.gtfs.laying import Laid, Layer
+from netdb.gtfs.laying import Laid, Laying
 
 SHORTER = 0.95  # of a line's miles
 
 
 class Doubts:
-    def __init__(self, db: Database, feed: Row, layer: Layer, crosswalk: Crosswalk) -> None:
-        self.layer, self.crosswalk = layer, crosswalk
+    """Each method gives a reason to hold a line for review, or None."""
+
+    def __init__(self, db: Database, feed: Row, laying: Laying, crosswalk: Crosswalk) -> None:
+        self.laying, self.crosswalk = laying, crosswalk
         rows = db.call_rows("core.costly_faults", feed["id"], feed["service_date"])
         self._faults: dict[str | None, str] = {row["route_id"]: row["fault"] for row in rows}
         # A route that is unknown here may be a known one that is misspelt or renumbered.
@@ -33,7 +35,7 @@ class Doubts:
                 if match.unserved:
                     return unserved_note(match.unserved)
                 said = self.crosswalk.lines.get(name, {}).get(period, {}).get("base_nodes")
-                if match.served and said and match.miles < SHORTER * self.layer.miles(said):
+                if match.served and said and match.miles < SHORTER * self.laying.miles(said):
                     return "It is shorter, with end stops outside the region. Check their places in stops.txt."
         return None
 

@@ -27,7 +27,10 @@ MOST_REPEATS = 5_000_000
 
 @dataclass(frozen=True)
 class ImportedFeed:
-    """`new` is false where that version was there already. `departures` are the trips of the service date."""
+    """A stored version of a feed, with counts of its rows.
+
+    `new` is false where that version was there already. `departures` are the trips of the service date.
+    """
 
     feed: str
     version: int

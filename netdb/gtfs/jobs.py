@@ -45,7 +45,10 @@ class _Job(Section):
 
 @dataclass(frozen=True)
 class FeedResult:
-    """`status` is ok, held (some lines wait for review) or failed. A feed that failed has changed nothing."""
+    """What became of one feed of a job.
+
+    `status` is ok, held (some lines wait for review) or failed. A feed that failed has changed nothing.
+    """
 
     name: str
     status: Literal["ok", "held", "failed"]

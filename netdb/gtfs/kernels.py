@@ -5,12 +5,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from netdb.solver.arrays import Flags, Floats, Integers
 from netdb.solver.compiling import inlined, kernel
-
-Floats = NDArray[np.float64]
-Whole = NDArray[np.int64]
 
 # The columns of the observations. A step is the stretch of shape that a point stands for.
 X, Y, WEIGHT, STEP_X, STEP_Y, IS_STOP, AT_NODE = range(7)
@@ -107,7 +104,7 @@ def _observe(seen: Floats, i: int, points: Floats, first: int, end: int) -> tupl
 
 
 @kernel
-def link_distances(places: Floats, choices: Whole, first_point: Whole, points: Floats) -> Floats:
+def link_distances(places: Floats, choices: Integers, first_point: Integers, points: Floats) -> Floats:
     """How far each place is from the nearest of its row of links."""
     result = np.full(len(places), math.inf)
     for i in range(len(places)):
@@ -123,16 +120,16 @@ def viterbi(
     seen: Floats,
     costs: Costs,
     nearest: Floats,
-    starts: Whole,
-    usable: NDArray[np.bool_],
-    nonstop: NDArray[np.bool_],
-    ends: Whole,
-    first_out: Whole,
+    starts: Integers,
+    usable: Flags,
+    nonstop: Flags,
+    ends: Integers,
+    first_out: Integers,
     lengths: Floats,
     bearings: Floats,
-    first_point: Whole,
+    first_point: Integers,
     points: Floats,
-) -> Whole:
+) -> Integers:
     """The cheapest walk over the links that accounts for the observations in order.
 
     The hidden state is the directed link that the vehicle is on. Between two observations, Dijkstra's search moves all

@@ -1,6 +1,5 @@
 """Lays every variant of a feed onto the network: buses on streets, and the rest on tracks."""
 
-import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import reduce
@@ -12,16 +11,17 @@ import numpy as np
 from netdb.database import Database
 from netdb.errors import some
 from netdb.gtfs import matching
-from netdb.gtfs.matching import Match, Trace
+from netdb.gtfs.matching import Extent, Match, Trace
 from netdb.gtfs.plane import Plane
 from netdb.gtfs.railway import Railway, Run
 from netdb.gtfs.stations import find_stations
-from netdb.gtfs.streets import Mask, Streets
+from netdb.gtfs.streets import Streets
 from netdb.gtfs.timetable import Departure, Stop
 from netdb.gtfs.variants import Variant
+from netdb.machine import available_cores
 from netdb.profiles.gtfs import Gtfs
+from netdb.solver.arrays import Flags
 
-Span = tuple[float, float, bool, bool]
 MOST_THREADS = 4
 
 
@@ -40,7 +40,9 @@ class Laid:
         return min(self.matches.values(), key=lambda match: match.score, default=None)
 
 
-class Layer:
+class Laying:
+    """A feed's variants on the checked-out network. `lay` fills in `lines` and `railways`."""
+
     def __init__(self, db: Database, feed_id: int, variants: list[Variant], plane: Plane, rules: Gtfs) -> None:
         self.db, self.feed_id, self.plane, self.rules = db, feed_id, plane, rules
         self.streets = Streets(db, plane, sorted({v.route.mode for v in variants if v.route.mode}), rules)
@@ -50,9 +52,9 @@ class Layer:
 
     def lay(self, stops: dict[str, Stop]) -> None:
         running = [laid for laid in self.lines if laid.variant.trips]
-        with ThreadPoolExecutor(min(MOST_THREADS, os.cpu_count() or 1)) as pool:
+        with ThreadPoolExecutor(min(MOST_THREADS, available_cores())) as pool:
             traces = dict(zip(running, pool.map(lambda laid: matching.trace(laid.variant.main), running), strict=True))
-            due: list[tuple[Laid, Trace, Span | None]] = []
+            due: list[tuple[Laid, Trace, Extent | None]] = []
             for laid, traced in traces.items():
                 if laid.variant.route.mode is None:
                     laid.fault = "No row of the profile's gtfs.operators fits it. Add one, or give --mode."
@@ -78,13 +80,13 @@ class Layer:
             self._miles[a, b] = planned[0] if planned else self.db.value(query, [[a, b]]) or 0
         return float(sum(self._miles[hop] for hop in hops))
 
-    def _on_streets(self, laid: Laid, traced: Trace, span: Span | None) -> None:
+    def _on_streets(self, laid: Laid, traced: Trace, span: Extent | None) -> None:
         variant, streets = laid.variant, self.streets
         laid.outside = span is None and variant.route.on_roads
         if span is None:
             return
 
-        def match(mask: Mask) -> Match:
+        def match(mask: Flags) -> Match:
             return matching.match(variant.main, traced, span, streets, streets.usable(mask), self.rules)
 
         if not variant.route.on_roads:

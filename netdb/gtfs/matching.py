@@ -1,16 +1,17 @@
 """Lays one pattern onto the streets, and measures how well it fits."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from netdb.errors import some
-from netdb.gtfs.kernels import Floats, Whole
 from netdb.gtfs.observations import MOST_STEPS, STEP, is_drawn_on_nodes, likeliest_walk
 from netdb.gtfs.plane import MILE, Polyline
-from netdb.gtfs.streets import Mask, Streets, Usable
+from netdb.gtfs.streets import Streets, Usable
 from netdb.gtfs.timetable import Pattern
 from netdb.profiles.gtfs import Gtfs
+from netdb.solver.arrays import Flags, Floats, Integers
 
 OFF_SHAPE = 500.0  # if the usual stop is this far from it, the shape is another trip's
 LENGTH_SLACK = 0.15
@@ -25,7 +26,7 @@ class Trace:
 
     line: Polyline
     shaped: bool
-    stops: Whole
+    stops: Integers
     places: Floats
     along: Floats
     notes: list[str]
@@ -50,9 +51,18 @@ class Match:
     gaps: list[Polyline] = field(default_factory=list)
     served: tuple[float, float] | None = None
     notes: list[str] = field(default_factory=list)
-    links: Whole = field(default_factory=lambda: np.empty(0, np.int64))
+    links: Integers = field(default_factory=lambda: np.empty(0, np.int64))
     unserved: float = 0
     drawn: bool = False
+
+
+class Extent(NamedTuple):
+    """A line's ends, in feet along its trace, and whether the region's edge cuts each."""
+
+    start: float
+    end: float
+    cut_start: bool
+    cut_end: bool
 
 
 def trace(pattern: Pattern) -> Trace | None:
@@ -74,8 +84,8 @@ def trace(pattern: Pattern) -> Trace | None:
     return Trace(line, False, stops, places, line.along, notes)
 
 
-def extent(pattern: Pattern, traced: Trace, streets: Streets, rules: Gtfs) -> tuple[float, float, bool, bool] | None:
-    """The line's ends along its trace, and whether the region cuts each. None if all of it is outside."""
+def extent(pattern: Pattern, traced: Trace, streets: Streets, rules: Gtfs) -> Extent | None:
+    """None if all of the line is outside the region."""
     start, end = float(traced.along[0]), float(traced.along[-1])
     if traced.shaped:
         # A long stretch of shape with nobody's stops on it is this trip's, as in a feed that was cut from a larger one.
@@ -92,17 +102,18 @@ def extent(pattern: Pattern, traced: Trace, streets: Streets, rules: Gtfs) -> tu
         np.linspace(start, end, min(MOST_STEPS, int((end - start) / 1000) + 2)) if traced.shaped else traced.along
     )
     if not streets.outside(traced.line.at([start, end])).any():
-        return start, end, False, False
+        return Extent(start, end, False, False)
     inside = np.flatnonzero(~streets.outside(traced.line.at(positions)))
     if len(inside) < 2 or not np.any((traced.along >= positions[inside[0]]) & (traced.along <= positions[inside[-1]])):
         return None
-    return positions[inside[0]], positions[inside[-1]], bool(inside[0]), bool(inside[-1] < len(positions) - 1)
+    first, last = inside[0], inside[-1]
+    return Extent(positions[first], positions[last], bool(first), bool(last < len(positions) - 1))
 
 
 def match(
     pattern: Pattern,
     traced: Trace,
-    span: tuple[float, float, bool, bool],
+    span: Extent,
     streets: Streets,
     usable: Usable,
     rules: Gtfs,
@@ -170,6 +181,6 @@ def _fit(feed: Polyline, shaped: bool, course: Polyline, miles: float, rules: Gt
     return float(score), gaps
 
 
-def _runs(marked: Mask) -> list[tuple[int, int]]:
+def _runs(marked: Flags) -> list[tuple[int, int]]:
     changes = np.flatnonzero(np.diff(marked, prepend=False, append=False))
     return list(zip(changes[::2].tolist(), changes[1::2].tolist(), strict=True))

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netdb.gtfs.kernels import AT_NODE, IS_STOP, STEP_X, STEP_Y, WEIGHT, Costs, Floats, Whole
+from netdb.gtfs.kernels import AT_NODE, IS_STOP, STEP_X, STEP_Y, WEIGHT, Costs
 from netdb.gtfs.plane import Polyline
 from netdb.gtfs.streets import Streets, Usable
+from netdb.solver.arrays import Floats, Integers
 
 STEP = 200.0  # feet; a shape's points are thinned to about this
 MOST_STEPS = 5000
@@ -38,7 +39,7 @@ STOPS_ALONE = Trust(stop=2800.0, ends=1700.0, noise=4.0, turn=500.0, stray=2000.
 
 def likeliest_walk(
     shape: Polyline | None, stops: Floats, stops_along: Floats, streets: Streets, usable: Usable
-) -> Whole:
+) -> Integers:
     """The links of a route. The noise is measured first, so that a coarse network is not held to a fine one's fit."""
     trust = STOPS_ALONE if shape is None else WITH_SHAPE
     seen = np.zeros((len(stops), AT_NODE + 1))

@@ -10,7 +10,7 @@ import numpy as np
 
 from netdb.database import Database
 from netdb.gtfs import kernels
-from netdb.gtfs.kernels import Floats
+from netdb.solver.arrays import Floats
 
 MILE = 5280
 FEET_PER_DEGREE = 364_500

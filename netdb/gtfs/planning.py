@@ -8,7 +8,7 @@ from fnmatch import fnmatchcase
 
 from netdb.gtfs.crosswalk import Crosswalk
 from netdb.gtfs.doubts import Doubts, unserved_note
-from netdb.gtfs.laying import Laid, Layer
+from netdb.gtfs.laying import Laid, Laying
 from netdb.gtfs.matching import Match
 from netdb.gtfs.merging import Limits, LineMerge, Merged, Service, Values
 from netdb.gtfs.plane import MILE
@@ -45,10 +45,10 @@ def is_named(name: str, patterns: Sequence[str]) -> bool:
 
 
 def plan_lines(
-    layer: Layer, crosswalk: Crosswalk, doubts: Doubts, wishes: Wishes, troubles: Mapping[str, str]
+    laying: Laying, crosswalk: Crosswalk, doubts: Doubts, wishes: Wishes, troubles: Mapping[str, str]
 ) -> list[Planned]:
     """`troubles` has the lines whose new route must wait, each with the reason."""
-    rules = layer.rules
+    rules = laying.rules
     tied: defaultdict[str, list[Laid]] = defaultdict(list)
     for laid, tie in crosswalk.of.items():
         if tie.name is not None:
@@ -104,7 +104,7 @@ def plan_lines(
         new = _new_values(line.laid[0], wishes, rules) if line.laid else {}
         periods = [window.period for window in rules.windows]
         services = {
-            period: service for period in periods if (service := _service(line, period, crosswalk, two_way, layer))
+            period: service for period in periods if (service := _service(line, period, crosswalk, two_way, laying))
         }
         line.merged = LineMerge(name, crosswalk.feed, rows, new, limits).merge(services, periods)
         if two_way and services:
@@ -134,41 +134,35 @@ def _note_one_way(line: Planned, crosswalk: Crosswalk, fault: str | None) -> Non
             line.merged.held.append(fault)
 
 
-def _service(line: Planned, period: str, crosswalk: Crosswalk, two_way: bool, layer: Layer) -> Service | None:
-    rules = layer.rules
+def _service(line: Planned, period: str, crosswalk: Crosswalk, two_way: bool, laying: Laying) -> Service | None:
+    rules = laying.rules
     running = [laid for laid in line.laid if period in laid.matches]
     if not running:
         return None
     ways = len({crosswalk.way(laid, line.name) for laid in line.laid if laid.matches}) if two_way else 1
     frequency = sum(laid.variant.trips[period] / laid.variant.minutes[period] for laid in running) / ways
     times = {"headway": _rounded(min(1 / frequency, rules.longest_headway), rules)}
-    timed = [
-        (minutes, laid.variant.trips[period]) for laid in running if (minutes := laid.runtimes[period]) is not None
-    ]
+    timed = {laid: minutes for laid in running if (minutes := laid.runtimes[period]) is not None}
+
+    def mean(minutes: Mapping[Laid, float]) -> Decimal:
+        trips = {laid: laid.variant.trips[period] for laid in minutes}
+        return _rounded(sum(minutes[laid] * trips[laid] for laid in minutes) / sum(trips.values()), rules)
+
     if timed:
-        times["runtime"] = _rounded(_mean(timed), rules)
+        times["runtime"] = mean(timed)
 
     def runtime_on(nodes: list[int]) -> Decimal | None:
         if not timed or nodes == running[0].matches[period].nodes:
             return times.get("runtime")
-        scaled = [
-            (minutes * _stretch(laid.matches[period], nodes, layer), laid.variant.trips[period])
-            for laid in running
-            if (minutes := laid.runtimes[period]) is not None
-        ]
-        return _rounded(_mean(scaled), rules)
+        return mean({laid: minutes * _stretch(laid.matches[period], nodes, laying) for laid, minutes in timed.items()})
 
     return Service(times, runtime_on, None if two_way else running[0].matches[period].nodes)
 
 
-def _mean(weighted: list[tuple[float, int]]) -> float:
-    return sum(minutes * trips for minutes, trips in weighted) / sum(trips for _, trips in weighted)
-
-
-def _stretch(match: Match, nodes: list[int], layer: Layer) -> float:
+def _stretch(match: Match, nodes: list[int], laying: Laying) -> float:
     """A route's length over that of the trip that the feed has timed, or 1 if they are much the same."""
-    miles, feed_miles = layer.miles(nodes), match.feed.feet / MILE
-    timed = match.miles if match.score >= layer.rules.least_score else feed_miles
+    miles, feed_miles = laying.miles(nodes), match.feed.feet / MILE
+    timed = match.miles if match.score >= laying.rules.least_score else feed_miles
     # With the same ends, a route that is nearer the feed's own length has only mended the match.
     same_ends = {abs(nodes[0]), abs(nodes[-1])} == {abs(match.nodes[0]), abs(match.nodes[-1])}
     lengths = (match.miles, feed_miles) if same_ends else (timed,)

@@ -39,6 +39,8 @@ class Run:
 
 
 class Railway:
+    """One mode's stations and tracks: those that are there, and those that `plan` adds for `build` to make."""
+
     def __init__(self, db: Database, mode: int, stations: Mapping[str, Station], plane: Plane, rules: Gtfs) -> None:
         self.db, self.mode, self.plane, self.rules = db, mode, plane, rules
         first = UNBUILT + 10**6 * mode
@@ -55,9 +57,8 @@ class Railway:
             [mode],
         ):
             line = Polyline(plane.read(row["wkb"]))
-            for a, b, way in [(row["a"], row["b"], line), (row["b"], row["a"], line.reversed())][
-                : 2 - bool(row["oneway"])
-            ]:
+            ways = [(row["a"], row["b"], line), (row["b"], row["a"], line.reversed())]
+            for a, b, way in ways[:1] if row["oneway"] else ways:
                 self._others[a, b] = Track(way, row["miles"])
                 if row["serves"]:
                     self.tracks[a][b] = self._others[a, b]

@@ -6,15 +6,12 @@ from decimal import Decimal
 
 from netdb.database import Row
 from netdb.gtfs.crosswalk import Crosswalk, Tie
-from netdb.gtfs.laying import Laid, Layer
+from netdb.gtfs.laying import Laid, Laying
 from netdb.gtfs.merging import Merged
 from netdb.gtfs.plane import MILE
 from netdb.gtfs.planning import Planned
+from netdb.gtfs.review import COLUMNS
 
-COLUMNS = (
-    *("line", "route_id", "direction_id", "variant", "mode", "change", "held", "trips", "patterns"),
-    *("score", "miles", "feed_miles", "gaps", "note"),
-)
 CHANGES = ("added", "dropped", "retimed", "rerouted")
 PARTLY = {"added": "gained_periods", "dropped": "lost_periods"}
 
@@ -29,12 +26,12 @@ class Report:
     counts: dict[str, int]
 
 
-def report(layer: Layer, planned: list[Planned], crosswalk: Crosswalk) -> Report:
-    plane = layer.plane
+def report(laying: Laying, planned: list[Planned], crosswalk: Crosswalk) -> Report:
+    plane = laying.plane
     line_of = {laid: line for line in planned for laid in line.laid}
     trips = dict.fromkeys(("coded", "held", "not_coded", "outside_region", "outside_periods"), 0)
     rows, matches = [], []
-    for laid in layer.lines:
+    for laid in laying.lines:
         line, tie, variant, match = line_of.get(laid), crosswalk.of.get(laid), laid.variant, laid.worst
         merged = line.merged if line else Merged(held=[laid.fault] if laid.fault and not tie else [])
         there = line is not None and (_exists(line.name, crosswalk) or "added" in merged.changes)
@@ -58,7 +55,7 @@ def report(layer: Layer, planned: list[Planned], crosswalk: Crosswalk) -> Report
         if match:
             row |= {"score": _two(match.score), "miles": _two(match.miles), "feed_miles": _two(match.feed.feet / MILE)}
             if line and (nodes := _route(line, laid, crosswalk)) and nodes != match.nodes:
-                row["miles"] = _two(layer.miles(nodes))
+                row["miles"] = _two(laying.miles(nodes))
             row["gaps"] = len(match.gaps)
             shapes = {"geom": plane.write(match.course), "shape": plane.write(match.feed)}
             shapes["gaps"] = plane.write_several(match.gaps)

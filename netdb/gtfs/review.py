@@ -7,9 +7,11 @@ from netdb.database.crs import read_crs
 from netdb.errors import NetdbError
 from netdb.gtfs.feeds import find_feed
 
-_REPORT = (
-    "line, route_id, direction_id, variant, mode, change, held, trips, patterns, score, miles, feed_miles, gaps, note"
+COLUMNS = (
+    *("line", "route_id", "direction_id", "variant", "mode", "change", "held", "trips", "patterns"),
+    *("score", "miles", "feed_miles", "gaps", "note"),
 )
+_REPORT = ", ".join(COLUMNS)
 _NUMBERS = ("direction_id", "variant", "mode", "held", "trips", "patterns", "score", "miles", "feed_miles", "gaps")
 
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from netdb.database import Database
-from netdb.gtfs.kernels import Floats
 from netdb.gtfs.plane import MILE, Plane
 from netdb.gtfs.station_names import SAME, likeness, station_title
 from netdb.gtfs.timetable import Stop
 from netdb.profiles.gtfs import Gtfs
+from netdb.solver.arrays import Floats
 
 PLATFORMS_APART = 300.0  # feet, whatever their names
 NAMESAKES_APART = 2 * MILE

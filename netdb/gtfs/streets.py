@@ -4,16 +4,14 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.spatial import ConvexHull, KDTree, QhullError
 
 from netdb.database import Database
 from netdb.gtfs import kernels
-from netdb.gtfs.kernels import Floats, Whole
 from netdb.gtfs.plane import Plane, Polyline
 from netdb.profiles.gtfs import Gtfs
+from netdb.solver.arrays import Flags, Floats, Integers
 
-Mask = NDArray[np.bool_]
 START_FEET = 2500.0  # a walk may start on any link that is this little farther than the nearest
 SPACING = 300.0  # feet between the points that stand for a link in the index
 
@@ -22,9 +20,9 @@ SPACING = 300.0  # feet between the points that stand for a link in the index
 class Usable:
     """Some of the links, with an index of points along them."""
 
-    mask: Mask
+    mask: Flags
     index: KDTree
-    links: Whole
+    links: Integers
 
 
 class Streets:
@@ -70,19 +68,19 @@ class Streets:
         except (QhullError, ValueError):  # no links, or all in one line
             self._hull = np.zeros((1, 3))
 
-    def for_buses(self, mode: int, period: str) -> Mask:
+    def for_buses(self, mode: int, period: str) -> Flags:
         mask = self._open[period].copy()
         mask[[i for i, modes in self._tracks.items() if mode not in modes]] = False
         return mask
 
-    def usable(self, mask: Mask) -> Usable:
+    def usable(self, mask: Flags) -> Usable:
         key = np.packbits(mask).tobytes()
         if key not in self._usable:
             own = mask[self._dot_links]
             self._usable[key] = Usable(mask, KDTree(self._dots[own], balanced_tree=False), self._dot_links[own])
         return self._usable[key]
 
-    def walk(self, seen: Floats, nearest: Floats, costs: kernels.Costs, usable: Usable) -> Whole:
+    def walk(self, seen: Floats, nearest: Floats, costs: kernels.Costs, usable: Usable) -> Integers:
         """The links that best account for some observations, which are so far from their nearest links."""
         reach = usable.index.query(seen[0, :2])[0] + START_FEET
         starts = np.unique(usable.links[np.array(usable.index.query_ball_point(seen[0, :2], reach), np.int64)])
@@ -99,7 +97,7 @@ class Streets:
     def node_distances(self, points: Floats) -> Floats:
         return np.asarray(self._nodes.query(points)[0])
 
-    def course(self, links: Whole) -> tuple[list[int], Polyline, Floats]:
+    def course(self, links: Integers) -> tuple[list[int], Polyline, Floats]:
         """A walk's nodes, its geometry, and the nodes' positions along that."""
         shapes = [self._points[self._first_point[link] : self._first_point[link + 1]] for link in links]
         line = Polyline(np.concatenate(shapes))
@@ -109,10 +107,10 @@ class Streets:
     def route_miles(self, nodes: list[int]) -> float:
         return sum(self.miles.get((abs(a), abs(b)), 0) for a, b in pairwise(nodes))
 
-    def outside(self, points: Floats) -> Mask:
+    def outside(self, points: Floats) -> Flags:
         """Which points are beyond the region: its jurisdictions if it has any, or else the reach of its links."""
         away = np.asarray(self._all.index.query(points)[0]) if len(self.pairs) else np.full(len(points), np.inf)
-        far: Mask = away > self.rules.near_feet
+        far: Flags = away > self.rules.near_feet
         if far.any():
             x, y = (points[far] / self.plane.scale).T.tolist()
             beyond = self.db.value("SELECT core.outside_jurisdictions(%s, %s)", [x, y])

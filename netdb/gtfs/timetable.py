@@ -8,9 +8,9 @@ from fnmatch import fnmatchcase
 import numpy as np
 
 from netdb.database import Database, Row
-from netdb.gtfs.kernels import Floats
 from netdb.gtfs.plane import Plane, Polyline
 from netdb.profiles.gtfs import Gtfs
+from netdb.solver.arrays import Floats
 
 BUS = 3
 # The extended route types, by their hundreds, as the basic ones.
