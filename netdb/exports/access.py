@@ -10,8 +10,9 @@ from netdb.errors import NetdbError
 from netdb.exports import manifest
 from netdb.exports.folders import write_folders
 from netdb.transit.access import layers
-from netdb.transit.access.finding import find_links, runs_by_period
+from netdb.transit.access.finding import find_links
 from netdb.transit.access.making import model_files, read_walksheds, stated_options
+from netdb.transit.access.runs import runs_by_period
 
 FORMAT = "access"
 

@@ -10,7 +10,6 @@ Each is a square mile about its centroid. Metro stops at the three stations, and
 Only 8003 has a lot.
 """
 
-import json
 import logging
 import tempfile
 from itertools import pairwise
@@ -18,9 +17,12 @@ from pathlib import Path
 
 import netdb
 from netdb.profiles import load_profile
-from netdb.transit.access.finding import access_links, find_links, note_run
+from netdb.transit.access.finding import find_links
+from netdb.transit.access.links import access_links
+from netdb.transit.access.runs import note_run
 from netdb.writers.dbf import Field, pack_dbf
 from tests import town
+from tests.layers import geojson
 
 EAST = {8: 0, 1: 2, 2: 4, 3: 6, 4: 7, 5: 12}
 JURS = {8: 0, 1: 0, 2: 1, 3: 1, 4: 5, 5: 5}
@@ -33,12 +35,7 @@ def feet(east, north):
 def write_boxes(path, boxes, place=feet, crs="EPSG:2248"):
     """`boxes` is {zone: (west, south, east, north)}."""
     rings = {z: [place(w, s), place(e, s), place(e, n), place(w, n), place(w, s)] for z, (w, s, e, n) in boxes.items()}
-    features = [
-        {"type": "Feature", "properties": {"TAZ": taz}, "geometry": {"type": "Polygon", "coordinates": [ring]}}
-        for taz, ring in rings.items()
-    ]
-    named = {"type": "name", "properties": {"name": crs}}
-    path.write_text(json.dumps({"type": "FeatureCollection", "crs": named, "features": features}))
+    path.write_text(geojson("Polygon", [({"TAZ": taz}, [ring]) for taz, ring in rings.items()], crs))
     return path
 
 

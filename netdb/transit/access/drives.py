@@ -7,7 +7,7 @@ import numpy as np
 from psycopg.types.json import Jsonb
 
 from netdb.database import Database, Row, Rows
-from netdb.errors import NetdbError, some
+from netdb.errors import some
 from netdb.transit.access.roads import read_roads
 from netdb.transit.access.rules import Rules
 
@@ -99,24 +99,6 @@ def unused_lots(stations: dict[int, Row], pairs: list[Row]) -> list[str]:
     unused = [_label(s) for n, s in stations.items() if s["in_use"] and s["stop"] and s["lot"] and n not in parked]
     note = f'No zone passes the tests for these lots: {some(unused, 50)}. "netdb transit access --zone" says why.'
     return [note] if unused else []
-
-
-def check_run(db: Database, run: int, notes: list[str]) -> str:
-    """The run's period. A run of another network is noted."""
-    (stored,) = db.rows(
-        """SELECT r.period, r.parts, r.year || ':' || r.scenario AS network,
-            net.year() || ':' || net.scenario() AS wanted
-        FROM core.stored_run(%s::integer) r""",
-        [run],
-    )
-    if stored["parts"]:
-        raise NetdbError(
-            f"Run {run} is a sum of periods, so it has no one period's times.",
-            f"Give one of the runs that it adds up: {some(stored['parts'])}.",
-        )
-    if stored["network"] != stored["wanted"]:
-        notes.append(f"Roads in {stored['wanted']} take their times from run {run}, which is of {stored['network']}.")
-    return str(stored["period"])
 
 
 def _label(station: Row) -> str:

@@ -5,8 +5,9 @@ import logging
 from netdb.database import Database, Row, Rows, in_release
 from netdb.errors import NetdbError
 from netdb.transit.access.drives import read_pairs, read_stations, time_drives
-from netdb.transit.access.finding import note_run, read_zones
+from netdb.transit.access.finding import read_zones
 from netdb.transit.access.rules import Rules, read_rules
+from netdb.transit.access.runs import note_run
 
 COLUMNS = ("station", "name", "mm", "miles", "range", "detour", "pnr", "knr", "drive_miles", "drive_minutes", "why")
 
@@ -35,7 +36,7 @@ def explain_access(
             raise NetdbError(
                 f"{network} has no internal zone {zone} with a centroid.", "Check the number and the year."
             )
-        rules, _ = read_rules(db, db.value("SELECT net.scenario()"))
+        rules, _ = read_rules(db)
         period = db.value("SELECT net.find_period(%s)", [period or rules["peak_period"]])
         note_run(db, run, str(period), notes)
         stations = read_stations(db)

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.path import Path as Outline
 from scipy.spatial import KDTree
 
-from netdb.assignment.network import Floats
 from netdb.database import Database, Row
+from netdb.solver.arrays import Floats
 from netdb.transit.access.rules import Rules
 from netdb.transit.access.support_files import as_text
 

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 from netdb.database import Database, Rows
-from netdb.transit.access.finding import Found, find_links, read_zones, runs_by_period
+from netdb.transit.access.finding import Found, find_links, read_zones
 from netdb.transit.access.fixed_files import fixed_files
 from netdb.transit.access.rules import read_rules
+from netdb.transit.access.runs import runs_by_period
 from netdb.transit.access.support_files import area_walk, support_files
 
 
@@ -22,7 +23,7 @@ def files_for_export(
         return model_files(db, found, read_walksheds(db)), notes, stated_options(found)
     read_zones(db)
     notes += db.value("SELECT ARRAY(SELECT core.walkshed_faults(net.year(), net.scenario()))")
-    return fixed_files(db, read_rules(db, db.value("SELECT net.scenario()"))[0], notes), notes, {"access": "yes"}
+    return fixed_files(db, read_rules(db)[0], notes), notes, {"access": "yes"}
 
 
 def read_walksheds(db: Database) -> Rows:

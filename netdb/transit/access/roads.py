@@ -7,10 +7,10 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from netdb.assignment.junctions import open_junctions
-from netdb.assignment.network import Floats, Integers
 from netdb.database import Database, Row
 from netdb.errors import NetdbError, some
 from netdb.solver import Problem
+from netdb.solver.arrays import Floats, Integers
 from netdb.transit.access.rules import Rules
 
 

@@ -42,9 +42,9 @@ class _Row:
         return NetdbError(f"{self.table.place(self.index)}: {name} is {shown(self.text(name))}, not {wanted}.", FIX)
 
 
-def read_rules(db: Database, scenario: str) -> tuple[Rules, list[str]]:
+def read_rules(db: Database) -> tuple[Rules, list[str]]:
     """The rules of the checked-out network, and the names of the imported files that had a say in them."""
-    rules: Rules = json.loads(db.value("SELECT core.access_rules(%s)::text", [scenario]))
+    rules: Rules = json.loads(db.value("SELECT core.access_rules(net.scenario())::text"))
     kept = db.rows(
         "SELECT file, content FROM core.kept_files('trnbuild') WHERE lower(file) = ANY (%s) ORDER BY lower(file)",
         [list(_READERS)],

@@ -27,7 +27,7 @@ log = logging.getLogger("netdb")
 
 @dataclass(frozen=True)
 class TransitAssignment:
-    """`trips` are those that have a path. `run` is None for a dry run."""
+    """A transit run's totals. `trips` are those that have a path. `run` is None for a dry run."""
 
     run: int | None
     year: int

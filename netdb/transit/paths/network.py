@@ -11,7 +11,9 @@ from netdb.arguments import several
 from netdb.database import Database, Row
 from netdb.errors import NetdbError, some
 from netdb.profiles.paths import Paths
-from netdb.transit.access.finding import Found, access_links, find_links, note_run
+from netdb.transit.access.finding import Found, find_links
+from netdb.transit.access.links import access_links
+from netdb.transit.access.runs import note_run
 from netdb.transit.notes import said_once
 from netdb.transit.paths.connecting import connect
 from netdb.transit.paths.service import Service

@@ -35,7 +35,10 @@ log = logging.getLogger("netdb")
 
 @dataclass(frozen=True)
 class Paradox:
-    """Costs are weighted minutes. `after` and `change` are None for a pair that has lost its path."""
+    """The pairs of zones that the second network makes worse, and the lines that may be why.
+
+    Costs are weighted minutes. `after` and `change` are None for a pair that has lost its path.
+    """
 
     worse: int
     """Pairs in all the sets, with those that are lost."""
@@ -75,32 +78,56 @@ def transit_paradox(
     with drafting(outputs) as drafts, csv_writer(drafts["--out"], COLUMNS) if outputs else nullcontext() as write:
         for old, new in zip(olds, news, strict=True):
             lines += _cuts(old, new)
-            # Both get the same zones and weights. The slack would end a path merely because another has got better.
-            zones = np.union1d(old.service.zones, new.service.zones)
-            services = [replace(side.service, zones=zones, settings=new.service.settings) for side in (old, new)]
-            for submode, ways in new.sets:
-                graphs = [build_graph(service, submode.model_copy(update={"slack": None})) for service in services]
-                was, now = (_costs(graph, ways, threads) for graph in graphs)
-                for way in ways:
-                    (first, links), (second, _) = was.pop(way), now.pop(way)
-                    ends, starts = np.nonzero(second > first + np.float32(tolerance + ROUNDING))
-                    rise = second[ends, starts] - first[ends, starts]
-                    order = np.lexsort((ends, starts, -rise))[: None if write else limit]
-                    about = {"period": old.period, "submode": submode.name, "access": way}
-                    better = int(np.count_nonzero(second < first - np.float32(tolerance + ROUNDING)))
-                    sets.append(about | {"better": better, "worse": len(rise), "lost": int(np.isinf(rise).sum())})
-                    by_access, by_egress = _causes(old, graphs, way, zones.tolist())
-                    for rank, (o, d) in enumerate(zip(starts[order].tolist(), ends[order].tolist(), strict=True)):
-                        costs = [float(first[d, o]), float(second[d, o]), float(second[d, o] - first[d, o])]
-                        cause = by_access.get(links[d, o]) or by_egress.get(d) or "lines or transfers on the way"
-                        row = [*about.values(), int(zones[o]), int(zones[d])]
-                        row += [*(round(cost, 2) if cost < np.inf else None for cost in costs), cause]
-                        if write:
-                            write(row)
-                        if rank < limit:
-                            worst.append(dict(zip(COLUMNS, row, strict=True)))
+            for summary, pairs in _compare(old, new, tolerance, None if write else limit, threads):
+                sets.append(summary)
+                for rank, row in enumerate(pairs):
+                    if write:
+                        write(row)
+                    if rank < limit:
+                        worst.append(dict(zip(COLUMNS, row, strict=True)))
     worst.sort(key=lambda pair: -np.inf if pair["change"] is None else -pair["change"])
     return Paradox(sum(row["worse"] for row in sets), sets, worst[:limit], lines)
+
+
+def _compare(
+    old: TransitNetwork, new: TransitNetwork, tolerance: float, most: int | None, threads: int | None
+) -> Iterator[tuple[Row, Iterator[list[object]]]]:
+    """For each set of one period: its counts of pairs, and the rows of its `most` worst pairs."""
+    # Both get the same zones and weights. The slack would end a path merely because another has got better.
+    zones = np.union1d(old.service.zones, new.service.zones)
+    services = [replace(side.service, zones=zones, settings=new.service.settings) for side in (old, new)]
+    margin = np.float32(tolerance + ROUNDING)
+    for submode, ways in new.sets:
+        graphs = [build_graph(service, submode.model_copy(update={"slack": None})) for service in services]
+        was, now = (_costs(graph, ways, threads) for graph in graphs)
+        for way in ways:
+            (first, links), (second, _) = was.pop(way), now.pop(way)
+            ends, starts = np.nonzero(second > first + margin)
+            rise = second[ends, starts] - first[ends, starts]
+            order = np.lexsort((ends, starts, -rise))[:most]
+            about = {"period": old.period, "submode": submode.name, "access": way}
+            better = int(np.count_nonzero(second < first - margin))
+            counts = {"better": better, "worse": len(rise), "lost": int(np.isinf(rise).sum())}
+            pairs = zip(starts[order].tolist(), ends[order].tolist(), strict=True)
+            causes = _causes(old, graphs, way, zones.tolist())
+            yield about | counts, _rows(about, pairs, zones.tolist(), first, second, links, causes)
+
+
+def _rows(
+    about: Row,
+    pairs: Iterable[tuple[int, int]],
+    zones: list[int],
+    first: NDArray[np.float32],
+    second: NDArray[np.float32],
+    links: NDArray[np.int32],
+    causes: tuple[Causes, Causes],
+) -> Iterator[list[object]]:
+    by_access, by_egress = causes
+    for o, d in pairs:
+        costs = [float(first[d, o]), float(second[d, o]), float(second[d, o] - first[d, o])]
+        cause = by_access.get(links[d, o]) or by_egress.get(d) or "lines or transfers on the way"
+        rounded = (round(cost, 2) if cost < np.inf else None for cost in costs)
+        yield [*about.values(), zones[o], zones[d], *rounded, cause]
 
 
 def _warn(olds: list[TransitNetwork], news: list[TransitNetwork]) -> None:

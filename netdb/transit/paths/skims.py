@@ -23,7 +23,7 @@ log = logging.getLogger("netdb")
 
 @dataclass(frozen=True)
 class TransitSkim:
-    """One file. `minutes` is the mean over the pairs of zones that have a path."""
+    """One file of skims. `minutes` is the mean over the pairs of zones that have a path."""
 
     period: str
     submode: str

@@ -22,7 +22,10 @@ START, END = -2, -1  # the zones that stand for a trip's ends when those are nod
 
 @dataclass(frozen=True)
 class TransitLeg:
-    """`kind` is walk, drive or ride. The `wait` of a ride is for the first of all the lines worth taking there."""
+    """A part of a trip, from node to node, with the `share` of its riders who take it.
+
+    `kind` is walk, drive or ride. The `wait` of a ride is for the first of all the lines worth taking there.
+    """
 
     kind: str
     start: int
@@ -36,7 +39,10 @@ class TransitLeg:
 
 @dataclass(frozen=True)
 class TransitPath:
-    """`values` has the trip's cell of each skim matrix. With no path they are None, and `reason` says why."""
+    """One trip's optimal strategy.
+
+    `values` has the trip's cell of each skim matrix. With no path they are None, and `reason` says why.
+    """
 
     origin: int
     destination: int
