@@ -5,13 +5,12 @@ from pathlib import Path
 from netdb.demo import land
 from netdb.demo.land import Spot
 from netdb.demo.roads import Region
-from netdb.demo.transit import METRO, STATIONS, TRAINS
+from netdb.demo.transit import METRO, SOUTHPORT, STATIONS, TRAINS
 
 # Fare zone 1 is the city, 2 the western county and 3 the eastern.
 BUS_FARES = ((200, 275, 300), (275, 225, 400), (300, 400, 225))
 # A place this near a boundary, on the lattice, is in the fare zones of both sides.
 NEAR = 1.0
-SOUTHPORT = (0, -9)  # The plan builds this station, which takes the next number.
 
 
 def write_fare_files(region: Region, folder: Path) -> list[Path]:

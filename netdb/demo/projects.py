@@ -10,6 +10,7 @@ from netdb.database import Database
 from netdb.demo import land
 from netdb.demo.land import Spot
 from netdb.demo.roads import EASTBOUND, EXPRESSWAY, MAJOR, MINOR, RAMP, WESTBOUND, Region
+from netdb.demo.transit import SOUTHPORT, beside
 
 Coding = Callable[[Database, Region], None]
 
@@ -65,8 +66,8 @@ def _run_more_trains(db: Database, region: Region) -> None:
 
 def _extend_blue_line(db: Database, region: Region) -> None:
     end = db.value("SELECT n FROM net.station WHERE sname = 'Ferry'")
-    values = {"sname": "Southport", "nct": 1, "stapcap": 700, "stan1": region.number[0, -9]}
-    station = db.call("net.add_station", "metro", *land.place(0.15, -9.2), values)
+    values = {"sname": "Southport", "nct": 1, "stapcap": 700, "stan1": region.number[SOUTHPORT]}
+    station = db.call("net.add_station", "metro", *beside(SOUTHPORT), values)
     db.call("net.add_transit_link", "track", end, station, {"speed": 32})
     db.rows("UPDATE net.line SET nodes = nodes || %s::integer, runtime = runtime + 3 WHERE name = 'BLUE'", [station])
 

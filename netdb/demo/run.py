@@ -2,7 +2,6 @@
 
 import logging
 import os
-import tempfile
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -22,6 +21,7 @@ from netdb.demo.trips import BASE_YEAR, LAST_YEAR, write_trips
 from netdb.differences import diff
 from netdb.exports.networks import export_years
 from netdb.solver import Progress
+from netdb.writers.replacing import replacing
 
 _BUILD = "SELECT sql_hash FROM cache.build"
 
@@ -44,7 +44,7 @@ class DemoYear:
 
 @dataclass(frozen=True)
 class Demo:
-    """`changes` counts the differences between the years, under names such as "links added"."""
+    """What `run_demo` made. `changes` counts the differences between the years, under names such as "links added"."""
 
     database: str
     years: list[DemoYear]
@@ -108,9 +108,8 @@ def _holds_demo(db: Database) -> bool:
 
 def _run_year(db: Database, out: Path, year: int, progress: Callable[[Progress], None] | None) -> DemoYear:
     demand = out / f"trips-{year}.omx"
-    with tempfile.TemporaryDirectory(dir=out, prefix=".netdb-") as folder:
-        write_trips(region(), year, draft := Path(folder, demand.name))
-        draft.replace(demand)
+    with replacing(demand) as draft:
+        write_trips(region(), year, draft)
     run = assign(db, demand, year, period="AM", progress=progress, message=COMMAND)
     (totals,) = db.rows(
         """SELECT (SELECT count(*) - 1 FROM net.projects(%(year)s::integer)) AS projects, count(*) AS links,

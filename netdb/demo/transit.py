@@ -6,7 +6,7 @@ from itertools import count, pairwise
 from textwrap import wrap
 
 from netdb.demo import land
-from netdb.demo.land import Spot
+from netdb.demo.land import Point, Spot
 from netdb.demo.roads import EASTBOUND, NORTH_RAMPS, SOUTH_RAMPS, WESTBOUND, Region
 
 LOCAL_BUS, EXPRESS_BUS, METRO, COMMUTER_RAIL, TRANSFER = 1, 2, 3, 4, 12
@@ -49,12 +49,18 @@ STATIONS: dict[str, Spot] = {
     "Weaver": (-4, -4),
     "Alder Terminal": (-1, -1),
 }
+SOUTHPORT = (0, -9)  # The plan builds this station, which takes the next number.
 LOTS = {"Ridge": 1200, "Bayside": 900, "Lake": 600, "Fairview": 400}
 TRAINS = {
     "RED": (METRO, 6, 12, ["Ridge", "College", "Western", "Park", "City Hall", "Docks", "Eastbank", "Bayside"]),
     "BLUE": (METRO, 8, 12, ["Lake", "Highland", "Broad", "City Hall", "Union", "Ferry"]),
     "VALLEY": (COMMUTER_RAIL, 30, 60, ["Fairview", "Heron", "Weaver", "Alder Terminal"]),
 }
+
+
+def beside(junction: Spot) -> Point:
+    """Where a junction's station stands."""
+    return land.place(junction[0] + 0.15, junction[1] - 0.2)
 
 
 def line_files(region: Region) -> dict[str, str]:
@@ -79,9 +85,8 @@ def line_files(region: Region) -> dict[str, str]:
 
     numbers = dict(_station_numbers())
     for station, n in numbers.items():
-        u, v = STATIONS[station]
-        x, y = places[n] = land.place(u + 0.15, v - 0.2)
-        junction = region.number[u, v]
+        x, y = places[n] = beside(STATIONS[station])
+        junction = region.number[STATIONS[station]]
         walk = max(1, round(100 * land.miles(places[n], places[junction])))
         files["stations.tb"] += [
             f"XY NODE={n} X={x} Y={y} ;;{station}",
@@ -100,10 +105,9 @@ def station_file(region: Region) -> str:
     """A table of the stations as CSV. Each is joined to the junction beside it."""
     rows = ["SEQNO,MM,NCT,STAPARK,STAUSE,SNAME,STAT,STAN1,STAX,STAY,FIRSTYR"]
     for seqno, (station, n) in enumerate(sorted(_station_numbers(), key=lambda numbered: numbered[1]), 1):
-        u, v = STATIONS[station]
-        x, y = land.place(u + 0.15, v - 0.2)
+        x, y = beside(STATIONS[station])
         mm = "M" if n < FIRST_STATION[COMMUTER_RAIL] else "C"
-        rows.append(f"{seqno},{mm},0,,Y,{station},{n},{region.number[u, v]},{x},{y},2000")
+        rows.append(f"{seqno},{mm},0,,Y,{station},{n},{region.number[STATIONS[station]]},{x},{y},2000")
     return "\n".join(rows) + "\n"
 
 

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
 
-from netdb.profiles.section import Section, Word
+from netdb.profiles.section import Section, Word, repeated
 
 Node = Annotated[int, Field(gt=0, lt=2**31)]
 
@@ -70,7 +70,7 @@ class Drive(Section):
     def _grouped(self) -> Self:
         groups, jurs = [bank.group for bank in self.banks], [jur for bank in self.banks for jur in bank.jurs]
         for what, codes in (("group", groups), ("jurisdiction", jurs)):
-            if twice := sorted({code for code in codes if codes.count(code) > 1}):
+            if twice := repeated(codes):
                 raise ValueError(f"banks gives {what} {twice[0]} twice")
         if unknown := sorted({group for bank in self.banks for group in bank.reaches} - set(groups)):
             raise ValueError(f"banks reaches group {unknown[0]}, which it lacks")

@@ -13,7 +13,7 @@ from netdb.profiles.fares import Fares
 from netdb.profiles.gtfs import Gtfs
 from netdb.profiles.paths import Paths
 from netdb.profiles.reports import Reports
-from netdb.profiles.section import Section, Values, Word
+from netdb.profiles.section import Section, Values, Word, repeated
 
 
 class Period(Section):
@@ -222,7 +222,7 @@ class Profile(Section):
             ("facility type", [str(facility.ftype) for facility in assignment.facilities]),
             ("curve", [curve.name for curve in assignment.curves]),
         ):
-            if twice := sorted({name for name in names if names.count(name) > 1}):
+            if twice := repeated(names):
                 raise ValueError(f"{what} {twice[0]} is given twice")
         if unknown := sorted(set(self.lines.file_per_period) - set(periods)):
             raise ValueError(f"lines.file_per_period names {unknown[0]}, which is no period")

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
-from netdb.profiles.section import Section, Word
+from netdb.profiles.section import Section, Word, repeated
 
 AccessMode = Literal["walk", "pnr", "knr"]
 Modes = Annotated[list[int], Field(min_length=1)]
@@ -44,7 +44,6 @@ class Paths(Section):
 
     @model_validator(mode="after")
     def _named_once(self) -> Self:
-        names = [submode.name for submode in self.submodes]
-        if twice := sorted({name for name in names if names.count(name) > 1}):
+        if twice := repeated(submode.name for submode in self.submodes):
             raise ValueError(f"sub-mode {twice[0]} is given twice")
         return self

@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, PositiveInt, model_validator
 
-from netdb.profiles.section import Section
+from netdb.profiles.section import Section, repeated
 
 Code = Annotated[int, Field(ge=0, lt=2**31)]
 
@@ -25,7 +25,6 @@ class Reports(Section):
 
     @model_validator(mode="after")
     def _distinct(self) -> Self:
-        names = [facility.name for facility in self.toll_facilities]
-        if twice := sorted({name for name in names if names.count(name) > 1}):
+        if twice := repeated(facility.name for facility in self.toll_facilities):
             raise ValueError(f'toll facility "{twice[0]}" is given twice')
         return self
