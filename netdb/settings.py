@@ -39,7 +39,7 @@ def set_profile(db: Database, profile: str | Path) -> None:
 
 
 def list_team(db: Database) -> Rows:
-    """Who has which role."""
+    """The team's logins, each with its role."""
     return db.rows("SELECT * FROM net.team")
 
 

@@ -57,6 +57,7 @@ class Database:
         self.close()
 
     def close(self) -> None:
+        """Ends the session, as leaving a `with` block does."""
         self.connection.close()
 
     def rows(self, query: QueryNoTemplate, parameters: Parameters = None) -> Rows:

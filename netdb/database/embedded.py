@@ -18,7 +18,7 @@ def database_url(db: str | None = None) -> str:
 
 
 def list_databases() -> Rows:
-    """The name and size of each."""
+    """The embedded server's databases, with the name and size of each."""
     with refusals(), open_embedded_server() as server, server.cursor(row_factory=dict_row) as cursor:
         cursor.execute(
             "SELECT datname AS name, pg_database_size(oid) / 1000000 AS megabytes FROM pg_database"

@@ -10,7 +10,10 @@ from netdb.database import Database, Rows
 
 @dataclass(frozen=True)
 class ProjectReport:
-    """`lane_miles` is what the project adds to the plan. `dependencies` has the reasons for the needs."""
+    """A project, as `show_project` gives it.
+
+    `lane_miles` is what the project adds to the plan. `dependencies` has the reasons for the needs.
+    """
 
     id: str
     year: int
@@ -42,7 +45,10 @@ def set_project(
     study: bool | None = None,
     with_dependents: bool = False,
 ) -> None:
-    """Changes what is given. It is refused if a line of the plan would break, unless that line's projects go too."""
+    """Changes a project's year, title or sponsor, or whether it is a study. What is None stays.
+
+    It is refused if a line of the plan would break, unless `with_dependents` takes that line's projects too.
+    """
     db.call("net.set_project", project, year, title, sponsor, study, with_dependents)
 
 

@@ -32,7 +32,10 @@ def set_scenario(
     title: str | None = None,
     inherit: Sequence[str] = (),
 ) -> None:
-    """Adds exceptions. The projects in `inherit` go back to the parent's choice, and `until=0` lifts the limit."""
+    """Adds exceptions to a scenario, as `add_scenario` takes them.
+
+    The projects in `inherit` go back to the parent's choice, and `until=0` lifts the limit.
+    """
     db.call("net.set_scenario", name, several(include), several(exclude), open, until, title, several(inherit))
 
 

@@ -11,8 +11,9 @@ log = logging.getLogger("netdb")
 
 @dataclass(frozen=True)
 class Validation:
-    """`counts` has a row for each count, and `groups` one for all of them and one for each group, told by "by".
+    """A run's fit to the counts.
 
+    `counts` has a row for each count, and `groups` one for all of them and one for each group, told by "by".
     `period` is the counts'. `hour_share` is the part of its traffic that GEH takes as an hour's.
     """
 
@@ -27,6 +28,7 @@ class Validation:
 
     @property
     def overall(self) -> Row:
+        """The group of all the counts."""
         return self.groups[0]
 
     def by(self, kind: str) -> Rows:

@@ -39,6 +39,7 @@ class WebMap:
         self._thread.join()
 
     def stop(self) -> None:
+        """Stops serving, and frees the port."""
         self._server.should_exit = True
         self._thread.join()
         self._listener.close()

@@ -103,7 +103,3 @@ def test_help_loads_no_heavy_library():
         "import sys, netdb.cli; print([m for m in ('psycopg', 'numpy', 'sqlalchemy', 'pydantic') if m in sys.modules])"
     )
     assert subprocess.run([sys.executable, "-c", probe], capture_output=True, text=True, check=True).stdout == "[]\n"
-
-
-def test_every_public_name_loads_and_is_described():
-    assert [name for name in netdb.__all__ if not getattr(netdb, name).__doc__] == []

@@ -58,7 +58,10 @@ class Road:
 
 @dataclass(frozen=True)
 class CongestionDemo:
-    """The made-up inputs are beside the report. The bottlenecks are the worst three."""
+    """What `run_congestion_demo` made.
+
+    The made-up inputs are beside the report. The bottlenecks are the worst three.
+    """
 
     database: str
     report: Path

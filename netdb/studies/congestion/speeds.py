@@ -39,6 +39,7 @@ class SpeedComparison:
 
     @property
     def basis(self) -> str:
+        """What was compared, in words."""
         return (
             f"Run {self.run} ({self.period}) against weekdays {self.hours}, {self.months}. "
             f"{self.segments - len(self.unmatched):,} of {self.segments:,} segments give speeds to "

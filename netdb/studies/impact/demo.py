@@ -30,6 +30,8 @@ SPOTS = {
 
 @dataclass(frozen=True)
 class ImpactDemo:
+    """The files that `impact_demo` wrote, and its study."""
+
     files: list[Path]
     study: ImpactStudy
 

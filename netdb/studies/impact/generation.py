@@ -12,6 +12,8 @@ from netdb.studies.impact.trips import SiteTrips, site_trips
 
 @dataclass(frozen=True)
 class ImpactTrips:
+    """A development's trips, the tests that they call for, and its credits and fee."""
+
     development: Development
     site: SiteTrips
     requirements: dict[str, Requirement]
@@ -23,6 +25,7 @@ class ImpactTrips:
 
     @property
     def needs_study(self) -> bool:
+        """Whether the guidelines require a study of this development."""
         return bool(self.requirements["study"].required)
 
 

@@ -18,7 +18,7 @@ log = logging.getLogger("netdb")
 
 @dataclass(frozen=True)
 class CountedPeak:
-    """The standard and the finding need a policy area."""
+    """One counted intersection's critical lane volume in one peak. The standard and the finding need a policy area."""
 
     node: int | None
     name: str
@@ -32,7 +32,7 @@ class CountedPeak:
 def critical_lane_volumes(
     counts: str | Path, policy_area: str | None = None, tables: str | Path | None = None
 ) -> list[CountedPeak]:
-    """Of the traffic as counted, on the existing lanes."""
+    """The critical lane volumes of a file of counts, on the existing lanes. It needs no database."""
     county, notes = read_guidelines(tables), list[str]()
     area = None if policy_area is None else county.area(policy_area, "--policy-area")
     found = []

@@ -25,6 +25,8 @@ SHEET = (
 
 @dataclass(frozen=True)
 class ImpactScope:
+    """What a study must cover: the site's trips, and the intersections in its `rings`."""
+
     trips: ImpactTrips
     streets: Streets
     site: Site
@@ -34,6 +36,7 @@ class ImpactScope:
 
     @property
     def development(self) -> Development:
+        """The development, as its file gives it."""
         return self.trips.development
 
 
@@ -56,7 +59,7 @@ def impact_scope(
 
 
 def write_counts_sheet(scope: ImpactScope, file: str | Path) -> None:
-    """A CSV file with a row for each approach. A turn that the network lacks has its 0 already."""
+    """Writes a CSV file for counts, with a row for each approach. A turn that the network lacks has its 0 already."""
     if (path := Path(file)).exists():
         raise NetdbError(f"{path} is there already.", "Name a new file, so that no counts are lost.")
     if path.suffix.lower() != ".csv":

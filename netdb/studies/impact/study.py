@@ -30,7 +30,10 @@ class Background:
 
 @dataclass(frozen=True)
 class ImpactStudy:
-    """A site that needs no study has no traffic and no intersections, unless its file has a distribution."""
+    """A development's tests, mode by mode.
+
+    A site that needs no study has no traffic and no intersections, unless its file has a distribution.
+    """
 
     scope: ImpactScope
     method: str
@@ -45,7 +48,7 @@ class ImpactStudy:
 
     @property
     def findings(self) -> dict[str, Finding]:
-        """For each mode."""
+        """The finding of each mode."""
         needs, development = self.scope.trips.requirements, self.scope.development
         found = {
             "vehicle": _summed(
@@ -76,6 +79,7 @@ class ImpactStudy:
 
     @property
     def verdict(self) -> Verdict:
+        """The worst of the modes' verdicts."""
         return worst(finding.verdict for finding in self.findings.values())
 
 

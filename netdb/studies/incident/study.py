@@ -109,6 +109,7 @@ class IncidentStudy(_Part):
 
     @property
     def file(self) -> Path | None:
+        """The TOML file that the study was read from, if any."""
         return self._file
 
     def place(self, *key: str | int) -> str:
