@@ -8,3 +8,7 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 DATA = SHARED / "data"
 
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="../shared/data is absent")
+
+
+def tntp_file(folder, kind):
+    return next((DATA / "tntp" / folder).glob(f"*_{kind}.tntp*"))

@@ -40,4 +40,4 @@ def links(db, run):
 def edit(db, statement, project="base"):
     with db.edit():
         db.checkout(project)
-        db.rows(statement)
+        return db.value(statement) if statement.startswith("SELECT") else db.rows(statement)

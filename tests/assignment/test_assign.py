@@ -205,7 +205,8 @@ def test_a_coder_edits_while_the_solver_runs(town):
         if progress.stage == "loading" and not edited:
             with netdb.connect() as other:
                 other.rows("SET lock_timeout = '2s'")
-                edited.append(edit(other, "SELECT net.retire_link(20002, 20001)"))
+                edit(other, "SELECT net.retire_link(20002, 20001)")
+                edited.append(True)
 
     edited = []
     run = netdb.assign(town, trips("2,1,10"), progress=retire_main_street)

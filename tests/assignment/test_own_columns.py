@@ -6,7 +6,7 @@ from pytest import approx
 
 import netdb
 from netdb import NetdbError
-from tests.shared_data import DATA, needs_data
+from tests.shared_data import needs_data, tntp_file
 
 TRUCKS = """name = "trucks"
 periods = [{ name = "day" }]
@@ -57,10 +57,6 @@ def test_a_missing_column_is_refused_with_the_way_to_name_it(road, tmp_path):
         netdb.assign(db, tmp_path / "trips.csv", distance_weight=1)
 
 
-def file(folder, kind):
-    return next((DATA / "tntp" / folder).glob(f"*_{kind}.tntp*"))
-
-
 @needs_data
 @pytest.mark.parametrize(
     ("folder", "options", "optimum"),
@@ -73,12 +69,14 @@ def file(folder, kind):
 )
 def test_the_published_optimum_is_reached_through_the_database(db, cli, folder, options, optimum):
     if optimum is None:
-        capacity, _, minutes, b, power = np.loadtxt(file(folder, "net"), comments=["<", "~"], usecols=range(2, 7)).T
-        flow = np.loadtxt(file(folder, "flow"), skiprows=1, usecols=2)
+        capacity, _, minutes, b, power = np.loadtxt(
+            tntp_file(folder, "net"), comments=["<", "~"], usecols=range(2, 7)
+        ).T
+        flow = np.loadtxt(tntp_file(folder, "flow"), skiprows=1, usecols=2)
         optimum = (minutes * flow) @ (1 + b * (flow / capacity) ** power / (power + 1))
-    cli("import tntp --year 2025", file(folder, "net"))
+    cli("import tntp --year 2025", tntp_file(folder, "net"))
 
-    done = cli(f"assign --gap 1e-10 --format json {options} --demand", file(folder, "trips")).json
+    done = cli(f"assign --gap 1e-10 --format json {options} --demand", tntp_file(folder, "trips")).json
 
     assert done["gap"] <= 1e-10
     assert done["objective"] == approx(optimum, rel=1e-9)
@@ -88,9 +86,9 @@ def test_the_published_optimum_is_reached_through_the_database(db, cli, folder, 
 @pytest.mark.slow
 def test_berlin_s_parallel_links_are_each_assigned_and_listed(new_db):
     db = new_db("generic")
-    netdb.import_tntp(db, file("Berlin-Center", "net"), 2025)
+    netdb.import_tntp(db, tntp_file("Berlin-Center", "net"), 2025)
 
-    run = netdb.assign(db, file("Berlin-Center", "trips"), gap=1e-2)
+    run = netdb.assign(db, tntp_file("Berlin-Center", "trips"), gap=1e-2)
 
     assert (run.converged, run.unassigned_trips) == (True, 0)
     assert db.rows("SELECT count(*) AS links, count(DISTINCT (a, b)) AS pairs FROM store.run_link") == [

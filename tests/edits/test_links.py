@@ -1,4 +1,3 @@
-import json
 from decimal import Decimal
 
 import numpy as np
@@ -6,6 +5,7 @@ import pytest
 
 import netdb
 from netdb import NetdbError
+from tests.layers import geojson
 from tests.town import MILE, X, Y, everything, links, route, start
 
 
@@ -160,11 +160,7 @@ def test_a_realignment_measures_the_link_and_moves_its_split(town):
 
 def test_a_link_is_copied_from_a_centreline(town, tmp_path):
     def street(name, *points):
-        return {
-            "type": "Feature",
-            "properties": {"name": name},
-            "geometry": {"type": "LineString", "coordinates": points},
-        }
+        return {"name": name}, points
 
     # The street overshoots both nodes, and its second segment is drawn backwards.
     bend = (X + 3960, Y - 1320)
@@ -173,9 +169,8 @@ def test_a_link_is_copied_from_a_centreline(town, tmp_path):
         street("Elm", (X + MILE + 100, Y - MILE - 300), bend),
         street("Oak", bend, (X + 9000, Y)),
     ]
-    crs = {"type": "name", "properties": {"name": "EPSG:2248"}}
     file = tmp_path / "streets.geojson"
-    file.write_text(json.dumps({"type": "FeatureCollection", "crs": crs, "features": features}))
+    file.write_text(geojson("LineString", features))
     start(town, "elm", 2030)
 
     netdb.add_link(town, 20001, 20005, shape=netdb.trace_centreline(town, 20001, 20005, file, where="name = 'Elm'"))

@@ -10,12 +10,12 @@
 All of zone 1 is within a mile of a station, a quarter of zone 2, and none of the others.
 """
 
-import json
 import tempfile
 from pathlib import Path
 
 import netdb
 from tests import town
+from tests.layers import geojson
 from tests.town import MILE, X, Y
 
 STATIONS = {
@@ -91,15 +91,7 @@ def load(db):
         corners = [(x, y), (x + width, y), (x + width, y + height), (x, y + height), (x, y)]
         return [[(X + east * MILE, Y + north * MILE) for east, north in corners]]
 
-    features = [
-        {
-            "type": "Feature",
-            "properties": {"TAZ": taz},
-            "geometry": {"type": "MultiPolygon", "coordinates": [ring(*parcel) for parcel in parcels]},
-        }
-        for taz, parcels in PARCELS.items()
-    ]
-    crs = {"type": "name", "properties": {"name": "EPSG:2248"}}
+    zones = [({"TAZ": taz}, [ring(*parcel) for parcel in parcels]) for taz, parcels in PARCELS.items()]
     line = 'LINE NAME="RED", ONEWAY=N, MODE=3, FREQ[1]=6, RUNTIME=37, N=8001, 8002, 8003, 8004\n'
     town.load(db)
     with tempfile.TemporaryDirectory() as name:
@@ -107,7 +99,7 @@ def load(db):
             Path(name),
             {
                 "MODE3AM.TB": line + railway(),
-                "zones.geojson": json.dumps({"type": "FeatureCollection", "crs": crs, "features": features}),
+                "zones.geojson": geojson("MultiPolygon", zones),
             },
         )
         netdb.import_lines(db, [rail], 2025)

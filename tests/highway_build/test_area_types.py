@@ -1,7 +1,6 @@
 """Land use, and the area types that come of it. Expected values are from the reports' tables and plain arithmetic."""
 
 import csv
-import json
 from itertools import product
 
 import numpy as np
@@ -10,6 +9,7 @@ from dbfread import DBF
 
 import netdb
 from tests import town as drawn
+from tests.layers import geojson
 from tests.town import MILE, X, Y
 
 # Each band is the lowest and highest density of a row or column, as the report prints it.
@@ -126,10 +126,8 @@ def test_a_link_takes_the_nearest_centroid_and_a_tie_goes_to_the_lower(db, tmp_p
 
 def test_shapes_are_stored_and_leave_area_types_alone(town, cli, file):
     def layer(x, y):
-        square = {"type": "Polygon", "coordinates": [[[x, y], [x + 90, y], [x + 90, y + 90], [x, y + 90], [x, y]]]}
-        features = [{"type": "Feature", "properties": {"TAZ": 1}, "geometry": square}]
-        crs = {"type": "name", "properties": {"name": "EPSG:2248"}}
-        return file(json.dumps({"type": "FeatureCollection", "crs": crs, "features": features}), "zones.geojson")
+        square = [[x, y], [x + 90, y], [x + 90, y + 90], [x, y + 90], [x, y]]
+        return file(geojson("Polygon", [({"TAZ": 1}, [square])]), "zones.geojson")
 
     netdb.import_zones(town, file("TAZ,ATYPE\n1,3\n"), 2025)
     assert netdb.import_zones(town, layer(X, Y), 2025).kinds == ["shapes"]

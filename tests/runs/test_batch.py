@@ -18,7 +18,8 @@ from pytest import approx
 
 import netdb
 from netdb.runs.batch.sizing import GB, count_workers
-from tests.runs.region import edit, trips, with_zones
+from tests.assignment.cases import edit, with_zones
+from tests.runs.region import trips
 
 PASSWORD = "s3cret-word"
 TWO_PERIODS = 'years = [2025]\nperiods = ["AM", "PM"]\ndemand = "{period}.csv"\nflows = "out/{period}.csv"\n'

@@ -13,7 +13,8 @@ import netdb
 from netdb import NetdbError
 from netdb.database.address import open_embedded_server
 from tests import town as drawn
-from tests.runs.region import assign, edit, with_zones
+from tests.assignment.cases import edit, with_zones
+from tests.runs.region import assign
 
 HALF_FULL = 0.5 * 2 * 960 / 0.417  # of Main St in AM, where its time is then 1.080 times free flow
 BLOCK = 60 / 52

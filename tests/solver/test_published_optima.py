@@ -7,17 +7,13 @@ from pytest import approx
 from netdb.readers.matrices import read_demand
 from netdb.readers.tntp import read_network
 from netdb.solver import Problem, solve
-from tests.shared_data import DATA, needs_data
+from tests.shared_data import needs_data, tntp_file
 
 pytestmark = needs_data
 
 
-def file(folder, kind):
-    return next((DATA / "tntp" / folder).glob(f"*_{kind}.tntp*"))
-
-
 def read_problem(folder, toll_weight, distance_weight):
-    network, demand = read_network(file(folder, "net")), read_demand(file(folder, "trips"), ["car"], None)
+    network, demand = read_network(tntp_file(folder, "net")), read_demand(tntp_file(folder, "trips"), ["car"], None)
     link = {column.name: np.array(column.values, float) for column in network.links.columns}
     return Problem(
         tail=link["a"].astype(np.int64),
@@ -48,7 +44,7 @@ def read_problem(folder, toll_weight, distance_weight):
 )
 def test_reaches_the_published_optimum(folder, weights, optimum):
     case = read_problem(folder, *weights)
-    _, _, flow, cost = np.loadtxt(file(folder, "flow"), skiprows=1, unpack=True)
+    _, _, flow, cost = np.loadtxt(tntp_file(folder, "flow"), skiprows=1, unpack=True)
     delay = case.bpr_b * (flow / case.capacity) ** case.bpr_power
     optimum = optimum or (case.free_time * flow) @ (1 + delay / (case.bpr_power + 1))
 

@@ -10,7 +10,7 @@ from tests.solver.cases import audit, link_times, random_problem
 seeds = st.integers(0, 2**32)
 
 
-@settings(derandomize=True, deadline=None, database=None, max_examples=200)
+@settings(max_examples=200)
 @given(seeds)
 def test_scipy_finds_the_flows_feasible_and_the_gap_true(seed):
     case = random_problem(seed)
@@ -22,7 +22,7 @@ def test_scipy_finds_the_flows_feasible_and_the_gap_true(seed):
     assert solution.time == approx(link_times(case, case.pce @ solution.flow), rel=1e-9)
 
 
-@settings(derandomize=True, deadline=None, database=None, max_examples=25)
+@settings(max_examples=25)
 @given(seeds)
 def test_the_objective_is_the_area_under_the_curves_plus_the_fixed_costs(seed):
     case = random_problem(seed)
