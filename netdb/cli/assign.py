@@ -11,7 +11,7 @@ import typer
 import netdb
 from netdb.cli import groups
 from netdb.cli.commands import reads
-from netdb.cli.options import Message, Release, Scenario, Year, link_pair
+from netdb.cli.options import Message, Release, Scenario, Threads, TwoStep, Year, link_pair
 from netdb.cli.output import Result, Summary
 
 
@@ -27,7 +27,7 @@ def assign(
     ] = None,
     gap: Annotated[float, typer.Option(help="The relative gap to reach.")] = 1e-4,
     max_iterations: Annotated[int, typer.Option(help="Stop here, even short of the gap.")] = 200,
-    threads: Annotated[int | None, typer.Option(help="How many cores to use [default: all].")] = None,
+    threads: Threads = None,
     toll_weight: Annotated[
         float | None, typer.Option(help="Minutes for each unit of TOLL [default: each class's own].")
     ] = None,
@@ -43,7 +43,7 @@ def assign(
     turn_node: Annotated[
         list[int] | None, typer.Option(metavar="N", help="Store this node's turning volumes. Repeat for others.")
     ] = None,
-    two_step: Annotated[bool, typer.Option("--two-step", help="Load HOV3+ after the others, as COG does.")] = False,
+    two_step: TwoStep = False,
     preload: Annotated[Path | None, typer.Option(help="A table of A, B and VOLUME that is there already.")] = None,
     from_run: Annotated[int | None, typer.Option(metavar="RUN", help="Start from this run's solution.")] = None,
     keep_bushes: Annotated[bool, typer.Option(help="Save the solution on this computer, for --from-run.")] = True,

@@ -8,12 +8,12 @@ import sys
 from collections.abc import Callable
 from contextvars import ContextVar
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Any
 
 import typer
 
 import netdb
-from netdb.cli.options import Db, DryRun, Format, Message, Project, Scenario, Style, Year, Yes, confirm
+from netdb.cli.options import Db, DryRun, Format, Message, Project, Scenario, Style, Unasked, Year, Yes, confirm
 from netdb.cli.output import Result, Summary, show
 
 Command = Callable[..., Result]
@@ -75,10 +75,7 @@ def _register(
     asks: str | None,
     wait: bool = True,
 ) -> Callable[[Command], Command]:
-    # A script may give --yes to any command that writes.
-    yes = (
-        {"yes": (Yes if asks else Annotated[bool, typer.Option("--yes", "-y", hidden=True)], False)} if options else {}
-    )
+    yes = {"yes": (Yes if asks else Unasked, False)} if options else {}
     added = {**options, **yes, "style": (Format, style), "address": (Db, None)}
 
     def decorate(command: Command) -> Command:

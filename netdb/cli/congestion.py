@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
-from decimal import Decimal
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -14,7 +13,7 @@ import netdb
 from netdb.cli import groups
 from netdb.cli.commands import reads, writes
 from netdb.cli.options import DemoDb, Encoding, Format, Map, Scenario, Style, Year, mapping
-from netdb.cli.output import Result, Summary, Worded, show, table
+from netdb.cli.output import Result, Summary, Worded, rounded, show, table
 
 group = groups.congestion
 
@@ -269,11 +268,6 @@ def demo(
 
 
 def _table(rows: Sequence[Mapping[str, Any]], hidden: Sequence[str] = ()) -> str:
-    """Rounded for reading. CSV and JSON have every digit."""
-
-    def rounded(name: str, value: object) -> object:
-        return Decimal(f"{value:z.{DECIMALS.get(name, 1)}f}") if isinstance(value, float) else value
-
-    if not rows:
-        return "There are none."
-    return table([{HEADINGS.get(k, k): rounded(k, v) for k, v in row.items() if k not in hidden} for row in rows])
+    shown = rounded(rows, 1, DECIMALS)
+    headed = [{HEADINGS.get(name, name): value for name, value in row.items() if name not in hidden} for row in shown]
+    return table(headed) or "There are none."

@@ -8,7 +8,7 @@ import netdb
 from netdb.cli import groups
 from netdb.cli.commands import edits, in_view, reads
 from netdb.cli.links import with_moved_lines
-from netdb.cli.options import Both, InView, Mirror, NodeType, Reroute, Scenario, Values, Year, numbers, values
+from netdb.cli.options import Both, Detour, InView, Mirror, NodeType, Reroute, Scenario, Values, Year, numbers, values
 from netdb.cli.output import Result, Summary
 
 Start = Annotated[str, typer.Argument(metavar="FROM", help="The first node or, with --street, a cross street.")]
@@ -69,9 +69,7 @@ def retire(
     ftype: Ftype = None,
     both: Both = False,
     reroute: Reroute = False,
-    detour: Annotated[
-        list[str] | None, typer.Option(metavar="N,N", help="Send its transit lines by way of these nodes.")
-    ] = None,
+    detour: Detour = None,
 ) -> Result:
     """Close every link of a corridor from the project's year on.
 

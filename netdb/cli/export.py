@@ -1,14 +1,14 @@
 """netdb export."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import netdb
 from netdb.cli import groups
 from netdb.cli.commands import reads
-from netdb.cli.options import Encoding, Period, Release, Scenario, numbers, pairs
+from netdb.cli.options import BaseYear, Encoding, Period, Release, Scenario, numbers, pairs
 from netdb.cli.output import Result, Summary
 from netdb.cli.transit_access import Runs
 
@@ -24,7 +24,7 @@ def export(
         ),
     ],
     folder: Annotated[Path, typer.Argument(help="Where the files go. It is made if need be.")],
-    year: Annotated[int | None, typer.Option(help="The network's year [default: the base year].")] = None,
+    year: BaseYear = None,
     years: Annotated[
         list[str] | None, typer.Option(metavar="Y,Y", help="Several years, each in a folder of its own.")
     ] = None,
@@ -56,38 +56,21 @@ def export(
     if years and year is not None:
         raise typer.BadParameter("Give --year or --years, not both.")
     named = [f"{name}={value}" for name, value in (("period", period), ("dialect", dialect)) if value]
-    options = pairs([*named, *(option or ())], "class=truck")
+    common: dict[str, Any] = {
+        "scenario": scenario,
+        "release": release,
+        "only": only or (),
+        "encoding": encoding,
+        "options": pairs([*named, *(option or ())], "class=truck"),
+        "force": force,
+        "access": access,
+        "runs": numbers(run),
+    }
     if years:
-        written = netdb.export_years(
-            db,
-            file_format,
-            folder,
-            numbers(years),
-            scenario=scenario,
-            release=release,
-            only=only or (),
-            encoding=encoding,
-            options=options,
-            force=force,
-            access=access,
-            runs=numbers(run),
-        )
+        written = netdb.export_years(db, file_format, folder, numbers(years), **common)
         words = [_words(manifest, folder / str(manifest.year)) for manifest in written]
         return Summary("\n".join(words), {"exports": [manifest.as_json() for manifest in written]})
-    manifest = netdb.export(
-        db,
-        file_format,
-        folder,
-        year,
-        scenario=scenario,
-        release=release,
-        only=only or (),
-        encoding=encoding,
-        options=options,
-        force=force,
-        access=access,
-        runs=numbers(run),
-    )
+    manifest = netdb.export(db, file_format, folder, year, **common)
     return Summary(_words(manifest, folder), manifest.as_json())
 
 

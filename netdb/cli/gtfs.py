@@ -10,7 +10,7 @@ import typer
 import netdb
 from netdb.cli import groups
 from netdb.cli.commands import edits, note_dry_run, reads, typed, writes
-from netdb.cli.options import Db, DryRun, Encoding, Format, Message, Period, Style, Yes, confirm
+from netdb.cli.options import Db, DryRun, Encoding, Format, Message, Period, Style, Unasked, Yes, confirm
 from netdb.cli.output import Abridged, Result, Summary, show, table
 
 Feed = Annotated[str, typer.Argument(metavar="NAME", help="A feed, or NAME@VERSION.")]
@@ -181,7 +181,7 @@ def run(
     file: Annotated[Path, typer.Argument(metavar="JOB.toml", help="The job file.")],
     dry_run: DryRun = False,
     message: Message = None,
-    yes: Annotated[bool, typer.Option("--yes", "-y", hidden=True)] = False,
+    yes: Unasked = False,
     style: Format = Style.json,
     address: Db = None,
 ) -> None:

@@ -11,7 +11,7 @@ import typer
 
 import netdb
 from netdb.cli import groups
-from netdb.cli.options import Db, Format, Period, Release, Scenario, Style, Year
+from netdb.cli.options import Db, Format, Period, Release, Scenario, Style, Year, names
 from netdb.cli.output import Summary, show
 
 
@@ -101,7 +101,7 @@ def incident(
 
 
 def _values(words: str | None) -> list[str] | None:
-    return None if words is None else [word.strip() for word in words.split(",")]
+    return None if words is None else names([words])
 
 
 def _sweeps(words: list[str]) -> dict[str, list[str]] | None:

@@ -10,6 +10,7 @@ from netdb.cli import groups
 from netdb.cli.commands import edits, in_view, reads, writes
 from netdb.cli.options import (
     Both,
+    Detour,
     InView,
     Layer,
     Mirror,
@@ -131,9 +132,7 @@ def retire(
     b: B,
     both: Both = False,
     reroute: Reroute = False,
-    via: Annotated[
-        list[str] | None, typer.Option(metavar="N,N", help="Send its transit lines by way of these nodes.")
-    ] = None,
+    via: Detour = None,
 ) -> Result:
     """Close a link from the project's year on.
 

@@ -30,10 +30,13 @@ Format = Annotated[Style, typer.Option("--format", case_sensitive=False, help="H
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Make every check, and change nothing.")]
 Message = Annotated[str | None, typer.Option("--message", "-m", help="Why, for the log.")]
 Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")]
+Unasked = Annotated[bool, typer.Option("--yes", "-y", hidden=True)]
+"""A script may give --yes to any command that writes, even one that asks nothing."""
 Project = Annotated[str, typer.Option("--project", help="The project that the edit belongs to.")]
 Year = Annotated[
     int | None, typer.Option("--year", help="The network's year [default: the project's, or the base year].")
 ]
+BaseYear = Annotated[int | None, typer.Option("--year", help="The network's year [default: the base year].")]
 InView = Annotated[str | None, typer.Option("--project", help="Show the network that this project's edits see.")]
 ImportYear = Annotated[int, typer.Option("--year", help="The year that the files describe.")]
 Scenario = Annotated[str | None, typer.Option("--scenario", help="The network's scenario [default: plan].")]
@@ -60,6 +63,10 @@ Both = Annotated[bool, typer.Option("--both", help="The other direction too.")]
 Mirror = Annotated[bool, typer.Option("--mirror", help="The other direction too, with AM and PM swapped.")]
 Reroute = Annotated[bool, typer.Option("--reroute", help="Send its transit lines round it, by the shortest path.")]
 NodeType = Annotated[str | None, typer.Option("--type", help="The range or block to number from [default: highway].")]
+Detour = Annotated[list[str] | None, typer.Option(metavar="N,N", help="Send its transit lines by way of these nodes.")]
+
+Threads = Annotated[int | None, typer.Option(help="How many cores to use [default: all].")]
+TwoStep = Annotated[bool, typer.Option("--two-step", help="Load HOV3+ after the others, as COG does.")]
 
 
 def values(words: Sequence[str] | None) -> dict[str, str | None]:
@@ -89,6 +96,11 @@ def pairs(words: Sequence[str] | None, example: str) -> dict[str, str]:
 def mapping(words: Sequence[str] | None) -> dict[str, str]:
     """--map, given several times or as one list with commas."""
     return pairs([part for word in words or () for part in re.split(r",(?=[^,=]+=)", word)], "amlane=LANES")
+
+
+def names(words: Sequence[str] | None) -> list[str]:
+    """Names, given as several options or as one list with commas."""
+    return [name.strip() for word in words or () for name in word.split(",")]
 
 
 def numbers(words: Sequence[str] | None) -> list[int]:

@@ -53,11 +53,7 @@ def show(result: Result, style: Style) -> None:
     if style is Style.json:
         print(_json(result.values if isinstance(result, Summary) else result))
     elif isinstance(result, Summary) and style is Style.table:
-        width = max(map(len, result.values), default=0)
-        print(
-            result.words
-            or "\n".join(f"{name:<{width}}  {_plain(value)}".rstrip() for name, value in result.values.items())
-        )
+        print(result.words or facts(result.values))
     elif isinstance(result, Worded) and style is Style.table:
         print(result.words)
     elif isinstance(result, Upright) and style is Style.table:
@@ -83,6 +79,31 @@ def table(rows: Sequence[Mapping[str, Any]]) -> str:
         numeric = any(map(_is_number, values))
         padded.append([text.rjust(width) if numeric else text.ljust(width) for text in texts])
     return "\n".join("  ".join(cells).rstrip() for cells in zip(*padded, strict=True))
+
+
+def facts(values: Mapping[str, object]) -> str:
+    """A line for each name and its value."""
+    width = max(map(len, values), default=0)
+    return "\n".join(f"{name:<{width}}  {_plain(value)}".rstrip() for name, value in values.items())
+
+
+def fixed(value: float | None, places: int) -> Decimal | None:
+    """Rounded for a table. A Decimal keeps its last zeros, and still stands to the right."""
+    return None if value is None else Decimal(f"{value:z.{places}f}")
+
+
+def rounded(
+    rows: Sequence[Mapping[str, Any]], places: int, exceptions: Mapping[str, int] | None = None
+) -> list[dict[str, Any]]:
+    """For a person: every float to so many places, or to those of its column. CSV and JSON keep every digit."""
+    own = exceptions or {}
+    return [
+        {
+            name: fixed(value, own.get(name, places)) if isinstance(value, float) else value
+            for name, value in row.items()
+        }
+        for row in rows
+    ]
 
 
 def _columns(rows: Sequence[Mapping[str, Any]]) -> list[str]:

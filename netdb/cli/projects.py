@@ -9,7 +9,7 @@ import netdb
 from netdb.cli import groups
 from netdb.cli.commands import note_dry_run, reads, typed, writes
 from netdb.cli.options import Db, DryRun, Format, Message, Release, Scenario, Style, Yes, confirm
-from netdb.cli.output import Result, Summary, show, table
+from netdb.cli.output import Result, Summary, facts, show, table
 
 MOST_CHANGES_SHOWN = 200
 
@@ -79,7 +79,7 @@ def show_(db: "netdb.Database", name: Id) -> Result:
     Example: netdb project show VP7a
     """
     report = netdb.show_project(db, name)
-    facts = {
+    about = {
         "project": " - ".join(filter(None, (report.id, report.title))),
         "sponsor": report.sponsor,
         "status": report.status,
@@ -90,7 +90,7 @@ def show_(db: "netdb.Database", name: Id) -> Result:
             f"{d['project']} ({d['why']})" for d in report.dependencies if d["project"] in report.needed_by
         ),
     }
-    words = [table([{"": name, " ": str(value or "-")} for name, value in facts.items()]).lstrip("\n")]
+    words = [facts({name: value or "-" for name, value in about.items()})]
     words.append(table(report.changes[:MOST_CHANGES_SHOWN]) or "It has no changes yet.")
     if more := len(report.changes[MOST_CHANGES_SHOWN:]):
         words.append(f"There are {more:,} more changes. --format json gives them all.")

@@ -10,7 +10,7 @@ import typer
 import netdb
 from netdb.cli import groups
 from netdb.cli.commands import reads
-from netdb.cli.options import Period, Release, numbers
+from netdb.cli.options import Period, Release, names, numbers
 from netdb.cli.output import Result, Summary, Worded
 
 # Each report's help, the end of its example, and the options that only some reports take.
@@ -70,7 +70,7 @@ def _add(name: str, purpose: str, example: str, options: str) -> None:
         made = netdb.report(
             db,
             name,
-            [*(networks or ()), *(year.strip() for word in years or () for year in word.split(","))],
+            [*(networks or ()), *names(years)],
             scenario=scenario,
             release=release,
             period=period,

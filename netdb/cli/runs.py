@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
-from decimal import Decimal
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -13,15 +12,14 @@ import typer
 import netdb
 from netdb.cli import groups
 from netdb.cli.commands import note_dry_run, reads
-from netdb.cli.options import Db, DryRun, Format, Message, Style, Yes, confirm
-from netdb.cli.output import Abridged, Result, Summary, show, table
+from netdb.cli.options import Db, DryRun, Format, Message, Style, Unasked, Yes, confirm
+from netdb.cli.output import Abridged, Result, Summary, facts, rounded, show, table
 
 INTERRUPTED = 130
 STATUSES = ("solved", "reused", "unconverged", "failed", "planned")
 
 Run = Annotated[int, typer.Argument(metavar="RUN", help="A run's number.")]
 Runs = Annotated[list[int], typer.Argument(metavar="RUN...", help="The runs' numbers.")]
-Unasked = Annotated[bool, typer.Option("--yes", "-y", hidden=True)]
 
 
 class By(StrEnum):
@@ -56,12 +54,12 @@ def show_(db: "netdb.Database", run: Run) -> Result:
     """
     report = netdb.show_run(db, run)
     (about,) = _rounded([report.run])
-    facts = [{"": name, " ": value} for name, value in about.items() if name != "notes" and value is not None]
-    notes = [{"notes": note} for note in report.run["notes"]]
-    parts = [table([{**fact, " ": [fact[" "]]} for fact in facts]).lstrip("\n"), table(_rounded(report.by_ftype))]
-    return Summary(
-        "\n\n".join(filter(None, [*parts, table(notes)])), {**report.run, "by_ftype": report.by_ftype}, [report.run]
-    )
+    parts = [
+        facts({name: value for name, value in about.items() if name != "notes" and value is not None}),
+        table(_rounded(report.by_ftype)),
+        table([{"notes": note} for note in report.run["notes"]]),
+    ]
+    return Summary("\n\n".join(filter(None, parts)), {**report.run, "by_ftype": report.by_ftype}, [report.run])
 
 
 @reads(groups.run, "drop")
@@ -166,11 +164,5 @@ def _show_rows(rows: "netdb.Rows", style: Style, hidden: Sequence[str]) -> None:
 
 
 def _rounded(rows: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
-    """For a person. CSV and JSON keep every digit."""
-
-    def short(name: str, value: object) -> object:
-        if not isinstance(value, float):
-            return value
-        return f"{value:.1e}" if name == "gap" else Decimal(f"{round(value, 2) + 0:.2f}")
-
-    return [{name: short(name, value) for name, value in row.items()} for row in rows]
+    """A gap is too small for two places."""
+    return rounded([{**row, "gap": f"{row['gap']:.1e}"} if row.get("gap") is not None else row for row in rows], 2)

@@ -3,7 +3,6 @@
 import sys
 from contextlib import closing
 from dataclasses import asdict
-from decimal import Decimal
 from typing import Annotated
 
 import typer
@@ -11,8 +10,10 @@ import typer
 import netdb
 from netdb.cli import groups
 from netdb.cli.commands import note_dry_run, reads, typed
-from netdb.cli.options import DryRun, Message, Project, Scenario, Year
-from netdb.cli.output import Result, Summary, table
+from netdb.cli.options import DryRun, Message, Project, Scenario, Threads, TwoStep, Unasked, Year, names
+from netdb.cli.output import Result, Summary, fixed, table
+
+DECIMALS = {"rate": 2, "vc": 3, "vmt": 0}
 
 
 # Not `edits`, which would keep other coders waiting for the whole search.
@@ -28,11 +29,11 @@ def search(
     ] = None,
     gap: Annotated[float, typer.Option(help="The relative gap of each assignment.")] = 1e-4,
     max_iterations: Annotated[int, typer.Option(help="Stop each assignment here, even short of the gap.")] = 200,
-    threads: Annotated[int | None, typer.Option(help="How many cores to use [default: all].")] = None,
-    two_step: Annotated[bool, typer.Option("--two-step", help="Load HOV3+ after the others, as COG does.")] = False,
+    threads: Threads = None,
+    two_step: TwoStep = False,
     dry_run: DryRun = False,
     message: Message = None,
-    yes: Annotated[bool, typer.Option("--yes", "-y", hidden=True)] = False,
+    yes: Unasked = False,
 ) -> Result:
     """Raise the managed lanes' toll rates until they meet the target V/C, and write the rates to a project.
 
@@ -47,7 +48,7 @@ def search(
             project,
             year,
             scenario=scenario,
-            periods=[part.strip() for word in period or () for part in word.split(",")],
+            periods=names(period),
             gap=gap,
             threads=threads,
             max_iterations=max_iterations,
@@ -59,8 +60,7 @@ def search(
         )
     note_dry_run(dry_run)
     rows = [asdict(rate) for rate in done.rates]
-    digits = {"rate": 2, "vc": 3, "vmt": 0}
-    shown = [row | {name: round(Decimal(row[name]), places) for name, places in digits.items()} for row in rows]
+    shown = [row | {name: fixed(row[name], places) for name, places in DECIMALS.items()} for row in rows]
     words = (
         f"{table(shown)}\n{'Dry run: ' if dry_run else ''}{done.project} has these rates for "
         f"{done.year}:{done.scenario}. The target, V/C {done.target:g}, is {'met' if done.met else 'NOT MET'}."

@@ -9,7 +9,7 @@ import typer
 import netdb
 from netdb.cli import groups
 from netdb.cli.commands import reads
-from netdb.cli.options import Release, Scenario, numbers
+from netdb.cli.options import BaseYear, Release, Scenario, numbers
 from netdb.cli.output import Result, Summary
 
 Runs = Annotated[
@@ -24,7 +24,7 @@ def access(
     folder: Annotated[
         Path | None, typer.Argument(metavar="[DIR]", help="Where the files and access.gpkg go [default: write none].")
     ] = None,
-    year: Annotated[int | None, typer.Option(help="The network's year [default: the base year].")] = None,
+    year: BaseYear = None,
     scenario: Scenario = None,
     release: Release = None,
     run: Runs = None,

@@ -10,7 +10,7 @@ import typer
 import netdb
 from netdb.cli import groups
 from netdb.cli.commands import note_dry_run, reads, writes
-from netdb.cli.options import DryRun, Message, Release, Scenario, Year
+from netdb.cli.options import DryRun, Message, Release, Scenario, Threads, Year
 from netdb.cli.output import Result, Summary, table
 
 Periods = Annotated[
@@ -30,7 +30,6 @@ Times = Annotated[
     str | None,
     typer.Option(metavar="lines|highway", help="Where times on roads come from [default: highway with --run]."),
 ]
-Threads = Annotated[int | None, typer.Option(help="How many cores to use [default: all].")]
 
 
 @reads(groups.transit, "skim")
@@ -229,6 +228,7 @@ def paradox(
 
 
 def _rounded(rows: "netdb.Rows") -> "netdb.Rows":
+    """In every format, unlike `output.rounded`."""
     return netdb.Rows(
         ({name: round(value, 3) if isinstance(value, float) else value for name, value in row.items()} for row in rows),
         rows.columns,

@@ -9,7 +9,7 @@ import typer
 import netdb
 from netdb.cli import groups
 from netdb.cli.commands import edits, in_view, reads
-from netdb.cli.options import DecimalMark, Encoding, InView, Layer, Map, Release, Scenario, Year, mapping
+from netdb.cli.options import DecimalMark, Encoding, InView, Layer, Map, Release, Scenario, Year, mapping, names
 from netdb.cli.output import Result, Summary
 
 A = Annotated[int, typer.Argument(help="The node before the junction.")]
@@ -49,7 +49,7 @@ def set_(
 
     Example: netdb turn set 20001 20002 20005 0.5 --period AM,PM --project VP7a
     """
-    netdb.set_turn(db, a, b, c, minutes, _names(period))
+    netdb.set_turn(db, a, b, c, minutes, names(period))
     return _done(a, b, c, f"takes {minutes:g} minutes", period)
 
 
@@ -59,7 +59,7 @@ def ban(db: "netdb.Database", a: A, b: B, c: C, period: Periods = None) -> Resul
 
     Example: netdb turn ban 20001 20002 20005 --project VP7a
     """
-    netdb.ban_turn(db, a, b, c, _names(period))
+    netdb.ban_turn(db, a, b, c, names(period))
     return _done(a, b, c, "is prohibited", period)
 
 
@@ -69,7 +69,7 @@ def remove(db: "netdb.Database", a: A, b: B, c: C, period: Periods = None) -> Re
 
     Example: netdb turn remove 20001 20002 20005 --project VP7a
     """
-    netdb.remove_turn(db, a, b, c, _names(period))
+    netdb.remove_turn(db, a, b, c, names(period))
     return _done(a, b, c, "is free", period)
 
 
@@ -97,7 +97,7 @@ def import_(
     done = netdb.import_turns(
         db,
         file,
-        periods=_names(period),
+        periods=names(period),
         sets=_sets(sets),
         skip_missing=skip_missing,
         mapping=mapping(map_),
@@ -108,10 +108,6 @@ def import_(
     return Summary(f"Imported {done.turns:,} turns, {done.prohibited:,} of them prohibited.", asdict(done))
 
 
-def _names(words: list[str] | None) -> list[str]:
-    return [name.strip() for word in words or () for name in word.split(",")]
-
-
 def _sets(words: list[str] | None) -> dict[int, list[str]]:
     result: dict[int, list[str]] = {}
     for word in words or ():
@@ -120,10 +116,10 @@ def _sets(words: list[str] | None) -> dict[int, list[str]]:
             raise typer.BadParameter(f'"{word}" is not of the form 2 or 2=AM,PM.')
         if int(number) in result:
             raise typer.BadParameter(f"Set {number} is given twice.")
-        result[int(number)] = _names([periods]) if equals else []
+        result[int(number)] = names([periods]) if equals else []
     return result
 
 
 def _done(a: int, b: int, c: int, state: str, period: list[str] | None) -> Summary:
-    when = " and ".join(_names(period)) or "all periods"
+    when = " and ".join(names(period)) or "all periods"
     return Summary(f"Turn {a}-{b}-{c} {state} in {when}.", {"from_node": a, "n": b, "to_node": c})

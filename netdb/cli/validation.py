@@ -1,7 +1,6 @@
 """netdb import counts, and netdb validate."""
 
 from dataclasses import asdict
-from decimal import Decimal
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -12,7 +11,7 @@ import netdb
 from netdb.cli import groups
 from netdb.cli.commands import reads, writes
 from netdb.cli.options import DecimalMark, Encoding, ImportYear, Layer, Map, mapping
-from netdb.cli.output import Result, Summary, table
+from netdb.cli.output import Result, Summary, fixed, table
 
 DECIMALS = {
     **dict.fromkeys(("count", "volume", "difference", "rmse_percent"), 1),
@@ -121,15 +120,11 @@ def _brief(group: dict[str, Any], heading: str) -> dict[str, Any]:
     return {
         heading: "all" if group["by"] == "all" else name or "none",
         "counts": group["counts"],
-        "count": _fixed(group["count"], 0),
-        "volume": _fixed(group["volume"], 0),
-        "ratio": _fixed(group["ratio"], 3),
+        "count": fixed(group["count"], 0),
+        "volume": fixed(group["volume"], 0),
+        "ratio": fixed(group["ratio"], 3),
         "%RMSE": group["rmse_percent"],
         "%GEH<5": group["geh_under_5_percent"],
         "%GEH<10": group["geh_under_10_percent"],
         **({"uncounted links": group["uncounted_links"]} if group["by"] == "screenline" else {}),
     }
-
-
-def _fixed(value: float | None, places: int) -> Decimal | None:
-    return None if value is None else Decimal(f"{value:.{places}f}")
