@@ -248,17 +248,20 @@ from .studies.congestion.demo import CongestionDemo as CongestionDemo, run_conge
 from .maps.pictures import draw_map as draw_map
 
 # Development review
-from .studies.impact.generation import ImpactTrips as ImpactTrips, impact_trips as impact_trips
-from .studies.impact.lone_counts import CountedPeak as CountedPeak, critical_lane_volumes as critical_lane_volumes
+from .studies.impact.trips.generation import ImpactTrips as ImpactTrips, impact_trips as impact_trips
+from .studies.impact.adequacy.lone_counts import (
+    CountedPeak as CountedPeak,
+    critical_lane_volumes as critical_lane_volumes,
+)
 from .studies.impact.guidelines import write_impact_tables as write_impact_tables
-from .studies.impact.scoping import (
+from .studies.impact.scope.scoping import (
     ImpactScope as ImpactScope,
     impact_scope as impact_scope,
     write_counts_sheet as write_counts_sheet,
 )
-from .studies.impact.site_maps import ring_map as ring_map
+from .studies.impact.report.maps import ring_map as ring_map
 from .studies.impact.study import ImpactStudy as ImpactStudy, impact_study as impact_study
-from .studies.impact.report import write_impact_report as write_impact_report
+from .studies.impact.report.document import write_impact_report as write_impact_report
 from .studies.impact.demo import ImpactDemo as ImpactDemo, impact_demo as impact_demo
 
 # The web map

@@ -31,7 +31,7 @@ def trips(file: File, style: Format = Style.table) -> None:
 
     Example: netdb impact trips development.toml
     """
-    from netdb.studies.impact.report_trips import payment_parts, route_parts, trip_parts
+    from netdb.studies.impact.report.trips import payment_parts, route_parts, trip_parts
 
     found = netdb.impact_trips(file)
     values = _trip_values(found)
@@ -50,7 +50,7 @@ def clv(
 
     Example: netdb impact clv counts.csv --policy-area Olney
     """
-    from netdb.studies.impact.report_intersections import worksheet_table
+    from netdb.studies.impact.report.intersections import worksheet_table
 
     rows, parts = [], list["Block"]()
     for hour in netdb.critical_lane_volumes(counts, policy_area, tables):
@@ -184,8 +184,8 @@ def _trip_values(found: "netdb.ImpactTrips") -> dict[str, Any]:
 
 
 def _summary(done: "netdb.ImpactStudy", files: list[Path]) -> Summary:
-    from netdb.studies.impact.report import finding_parts
-    from netdb.studies.impact.report_intersections import summary_parts
+    from netdb.studies.impact.report.document import finding_parts
+    from netdb.studies.impact.report.intersections import summary_parts
 
     rows = [
         {

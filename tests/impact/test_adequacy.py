@@ -2,12 +2,12 @@
 
 import pytest
 
-from netdb.studies.impact.bicycles import judge_bikeway
-from netdb.studies.impact.buses import judge_bus
+from netdb.studies.impact.adequacy.bicycles import judge_bikeway
+from netdb.studies.impact.adequacy.buses import judge_bus
+from netdb.studies.impact.adequacy.pedestrians import judge_crosswalks
+from netdb.studies.impact.adequacy.vehicles import Conditions, judge_vehicles, stop_controlled
 from netdb.studies.impact.development import Bikeway, Bus, Crosswalk, Delays
 from netdb.studies.impact.guidelines import read_guidelines
-from netdb.studies.impact.pedestrians import judge_crosswalks
-from netdb.studies.impact.vehicles import Conditions, judge_vehicles, stop_controlled
 
 TABLES = read_guidelines()
 

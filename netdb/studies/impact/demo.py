@@ -14,8 +14,8 @@ from netdb.demo.trips import BASE_YEAR
 from netdb.errors import NetdbError
 from netdb.studies.impact.compass import TURN_NAMES
 from netdb.studies.impact.development import PEAKS
-from netdb.studies.impact.report import write_impact_report
-from netdb.studies.impact.scoping import SHEET, ImpactScope, impact_scope, sheet_rows
+from netdb.studies.impact.report.document import write_impact_report
+from netdb.studies.impact.scope.scoping import SHEET, ImpactScope, impact_scope, sheet_rows
 from netdb.studies.impact.study import ImpactStudy, impact_study
 from netdb.writers.delimited import write_csv
 from netdb.writers.replacing import replacing

@@ -7,16 +7,16 @@ from pathlib import Path
 
 from netdb.database import Database, Row
 from netdb.errors import some
-from netdb.studies.impact.assigning import Assigner, Traffic
-from netdb.studies.impact.bicycles import judge_bikeway
-from netdb.studies.impact.buses import BusLoad, bus_loads, lines_nearby
+from netdb.studies.impact.adequacy.bicycles import judge_bikeway
+from netdb.studies.impact.adequacy.buses import BusLoad, bus_loads, lines_nearby
+from netdb.studies.impact.adequacy.intersections import IntersectionResult, analyse, study_counts
+from netdb.studies.impact.adequacy.pedestrians import Crossings, ada_finding, crossings
+from netdb.studies.impact.adequacy.verdicts import Finding, Verdict, worst
 from netdb.studies.impact.development import PEAKS, Bikeway, Peak
-from netdb.studies.impact.driveways import Site, locate
-from netdb.studies.impact.intersections import IntersectionResult, analyse, study_counts
-from netdb.studies.impact.pedestrians import Crossings, ada_finding, crossings
-from netdb.studies.impact.scoping import ImpactScope, impact_scope
-from netdb.studies.impact.trips import SiteTrips, background_trips
-from netdb.studies.impact.verdicts import Finding, Verdict, worst
+from netdb.studies.impact.scope.driveways import Site, locate
+from netdb.studies.impact.scope.scoping import ImpactScope, impact_scope
+from netdb.studies.impact.traffic.assigning import Assigner, Traffic
+from netdb.studies.impact.trips.uses import SiteTrips, background_trips
 
 log = logging.getLogger("netdb")
 

@@ -8,14 +8,14 @@ from netdb.database import Database
 from netdb.documents.model import Block, Column, Document, Headline, Picture, Section, Table
 from netdb.documents.saving import check_document_names, save_document
 from netdb.errors import NetdbError
+from netdb.studies.impact.adequacy.verdicts import Verdict
 from netdb.studies.impact.development import PEAKS
-from netdb.studies.impact.report_intersections import detail_parts, improvement_parts, summary_parts, title_of
-from netdb.studies.impact.report_modes import mode_parts
-from netdb.studies.impact.report_trips import payment_parts, route_parts, size_of, trip_parts
+from netdb.studies.impact.report.intersections import detail_parts, improvement_parts, summary_parts, title_of
+from netdb.studies.impact.report.maps import ring_map, traffic_map
+from netdb.studies.impact.report.modes import mode_parts
+from netdb.studies.impact.report.trips import payment_parts, route_parts, size_of, trip_parts
 from netdb.studies.impact.rounding import nearest
-from netdb.studies.impact.site_maps import ring_map, traffic_map
 from netdb.studies.impact.study import ImpactStudy
-from netdb.studies.impact.verdicts import Verdict
 
 DPI = 150
 MODES = {"vehicle": "Motor vehicles", "pedestrian": "Pedestrians", "bicycle": "Bicycles", "transit": "Transit"}

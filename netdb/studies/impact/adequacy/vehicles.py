@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from netdb.studies.impact.adequacy.verdicts import Finding, Verdict
 from netdb.studies.impact.development import Delays
 from netdb.studies.impact.guidelines import PolicyArea, VehicleRules
-from netdb.studies.impact.verdicts import Finding, Verdict
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from netdb.documents.model import Block, Column, Table
+from netdb.studies.impact.adequacy.verdicts import Finding
 from netdb.studies.impact.guidelines import level
 from netdb.studies.impact.study import ImpactStudy
-from netdb.studies.impact.verdicts import Finding
 
 
 def mode_parts(study: ImpactStudy) -> Iterator[Block]:

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 from netdb.database import Database, Rows
 from netdb.maps.places import vertices
+from netdb.studies.impact.adequacy.verdicts import Finding, Verdict
 from netdb.studies.impact.development import PEAKS, Bus, Development
 from netdb.studies.impact.guidelines import TransitRules
 from netdb.studies.impact.rounding import nearest
-from netdb.studies.impact.scoping import ImpactScope
-from netdb.studies.impact.trips import SiteTrips
-from netdb.studies.impact.verdicts import Finding, Verdict
+from netdb.studies.impact.scope.scoping import ImpactScope
+from netdb.studies.impact.trips.uses import SiteTrips
 
 
 @dataclass(frozen=True)

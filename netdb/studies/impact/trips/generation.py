@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from netdb.studies.impact.development import Development, read_development
-from netdb.studies.impact.payments import Credits, Fee, area_fee, trip_credits
-from netdb.studies.impact.route_shares import RouteShares, route_shares
-from netdb.studies.impact.thresholds import Requirement, requirements
-from netdb.studies.impact.trips import SiteTrips, site_trips
+from netdb.studies.impact.trips.payments import Credits, Fee, area_fee, trip_credits
+from netdb.studies.impact.trips.route_shares import RouteShares, route_shares
+from netdb.studies.impact.trips.thresholds import Requirement, requirements
+from netdb.studies.impact.trips.uses import SiteTrips, site_trips
 
 
 @dataclass(frozen=True)

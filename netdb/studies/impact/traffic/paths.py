@@ -11,7 +11,7 @@ from netdb.assignment.loading import Settings, pose
 from netdb.assignment.network import Network
 from netdb.database import Rows
 from netdb.readers.matrices import Demand
-from netdb.studies.impact.driveways import Driveway
+from netdb.studies.impact.scope.driveways import Driveway
 
 Link = tuple[int, int]
 SITE = -1

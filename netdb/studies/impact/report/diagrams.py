@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from xml.sax.saxutils import escape
 
 from netdb.documents.model import visible
+from netdb.studies.impact.adequacy.intersections import IntersectionResult, PeakHour
 from netdb.studies.impact.compass import HEADINGS, TURNS
 from netdb.studies.impact.development import PEAKS
-from netdb.studies.impact.intersections import IntersectionResult, PeakHour
 from netdb.studies.impact.lanes import FREE_RIGHT, Lanes
 
 WIDTH, HEIGHT, LANE, LEG, ROW = 470, 410, 16, 98, 16

@@ -1,8 +1,8 @@
 """The bicycle test: low-stress routes to what lies near the site."""
 
+from netdb.studies.impact.adequacy.verdicts import Finding, Verdict
 from netdb.studies.impact.development import Bikeway
 from netdb.studies.impact.guidelines import BicycleRules
-from netdb.studies.impact.verdicts import Finding, Verdict
 
 
 def judge_bikeway(way: Bikeway, rules: BicycleRules) -> Finding:

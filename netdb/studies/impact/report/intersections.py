@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from netdb.documents.model import Block, Cell, Column, Picture, Table
+from netdb.studies.impact.adequacy.critical_lanes import Worksheet
+from netdb.studies.impact.adequacy.intersections import STAGES, IntersectionResult
 from netdb.studies.impact.compass import TURN_NAMES, TURNS, in_order
-from netdb.studies.impact.critical_lanes import Worksheet
 from netdb.studies.impact.development import PEAKS
-from netdb.studies.impact.diagrams import turning_diagram
 from netdb.studies.impact.guidelines import level
-from netdb.studies.impact.intersections import STAGES, IntersectionResult
 from netdb.studies.impact.lanes import Lanes
+from netdb.studies.impact.report.diagrams import turning_diagram
 from netdb.studies.impact.study import ImpactStudy
 
 CONTROLS = {"signal": "a signal", "stop": "stop or yield signs", "roundabout": "a roundabout"}

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from netdb.studies.impact.adequacy.intersections import IntersectionResult
+from netdb.studies.impact.adequacy.verdicts import Finding, Verdict
 from netdb.studies.impact.development import Crosswalk, Development
 from netdb.studies.impact.guidelines import PedestrianRules
-from netdb.studies.impact.intersections import IntersectionResult
-from netdb.studies.impact.verdicts import Finding, Verdict
 
 
 @dataclass(frozen=True)

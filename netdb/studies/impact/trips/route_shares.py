@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from netdb.errors import some
 from netdb.studies.impact.development import Development
 from netdb.studies.impact.rounding import whole_percents
-from netdb.studies.impact.trips import SiteTrips, UseTrips
+from netdb.studies.impact.trips.uses import SiteTrips, UseTrips
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from netdb.studies.impact.development import PEAKS, Development
-from netdb.studies.impact.trips import SiteTrips
+from netdb.studies.impact.trips.uses import SiteTrips
 
 
 @dataclass(frozen=True)

@@ -4,18 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from netdb.errors import NetdbError, some
-from netdb.studies.impact.assigning import Traffic
+from netdb.studies.impact.adequacy.critical_lanes import Worksheet, critical_lane_volume
+from netdb.studies.impact.adequacy.vehicles import Conditions, judge_vehicles, stop_controlled
+from netdb.studies.impact.adequacy.verdicts import Finding, Verdict, worst
 from netdb.studies.impact.compass import Movement
 from netdb.studies.impact.count_days import objections
 from netdb.studies.impact.counts import Count, Stage, Volumes, counts_of
-from netdb.studies.impact.critical_lanes import Worksheet, critical_lane_volume
 from netdb.studies.impact.development import PEAKS, Control, Delays, Peak
 from netdb.studies.impact.guidelines import PolicyArea
-from netdb.studies.impact.rings import StudyIntersection, feet_to_next_signal
 from netdb.studies.impact.rounding import nearest
-from netdb.studies.impact.scoping import ImpactScope
-from netdb.studies.impact.vehicles import Conditions, judge_vehicles, stop_controlled
-from netdb.studies.impact.verdicts import Finding, Verdict, worst
+from netdb.studies.impact.scope.rings import StudyIntersection, feet_to_next_signal
+from netdb.studies.impact.scope.scoping import ImpactScope
+from netdb.studies.impact.traffic.assigning import Traffic
 
 STAGES: dict[str, Stage] = {"existing": "existing", "background": "future", "total": "future", "mitigated": "mitigated"}
 """The lanes of each condition."""

@@ -8,8 +8,8 @@ import numpy as np
 
 from netdb.studies.impact.compass import angle_between, bearing
 from netdb.studies.impact.development import Development
-from netdb.studies.impact.driveways import Site
-from netdb.studies.impact.streets import Streets
+from netdb.studies.impact.scope.driveways import Site
+from netdb.studies.impact.scope.streets import Streets
 
 POINTS = ("north", "east", "south", "west")
 

@@ -15,10 +15,10 @@ from netdb.readers.matrices import Demand
 from netdb.readers.table import shown
 from netdb.readers.tables import read_table
 from netdb.studies.impact.development import Development
-from netdb.studies.impact.driveways import Site
-from netdb.studies.impact.route_shares import district_shares, route_shares
-from netdb.studies.impact.streets import Streets
-from netdb.studies.impact.trips import SiteTrips, UseTrips
+from netdb.studies.impact.scope.driveways import Site
+from netdb.studies.impact.scope.streets import Streets
+from netdb.studies.impact.trips.route_shares import district_shares, route_shares
+from netdb.studies.impact.trips.uses import SiteTrips, UseTrips
 
 Ends = dict[tuple[int, int], float]
 """A weight for each place: the node that trips go to, and the one that they come back from."""

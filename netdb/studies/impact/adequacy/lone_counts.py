@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from netdb.errors import NetdbError
+from netdb.studies.impact.adequacy.critical_lanes import Worksheet, critical_lane_volume
+from netdb.studies.impact.adequacy.vehicles import Conditions, judge_vehicles
+from netdb.studies.impact.adequacy.verdicts import Finding
 from netdb.studies.impact.count_days import objections
 from netdb.studies.impact.counts import read_counts
-from netdb.studies.impact.critical_lanes import Worksheet, critical_lane_volume
 from netdb.studies.impact.development import PEAKS, Peak
 from netdb.studies.impact.guidelines import level, read_guidelines
-from netdb.studies.impact.vehicles import Conditions, judge_vehicles
-from netdb.studies.impact.verdicts import Finding
 
 log = logging.getLogger("netdb")
 

@@ -8,7 +8,7 @@ from netdb.database import Database
 from netdb.maps.shapes import Floats
 from netdb.studies.impact.development import Access, Proposal
 from netdb.studies.impact.entries import Key, Source
-from netdb.studies.impact.streets import Streets
+from netdb.studies.impact.scope.streets import Streets
 
 FARTHEST_FEET = 2 * 5280
 

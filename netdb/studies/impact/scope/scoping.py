@@ -8,11 +8,11 @@ from netdb.database import Database, in_release
 from netdb.errors import NetdbError
 from netdb.studies.impact.compass import TURN_NAMES, in_order, turn_between
 from netdb.studies.impact.development import PEAKS, Development
-from netdb.studies.impact.driveways import Site, locate
-from netdb.studies.impact.generation import ImpactTrips, impact_trips
 from netdb.studies.impact.lanes import NONE
-from netdb.studies.impact.rings import StudyIntersection, study_intersections
-from netdb.studies.impact.streets import Streets, read_streets
+from netdb.studies.impact.scope.driveways import Site, locate
+from netdb.studies.impact.scope.rings import StudyIntersection, study_intersections
+from netdb.studies.impact.scope.streets import Streets, read_streets
+from netdb.studies.impact.trips.generation import ImpactTrips, impact_trips
 from netdb.writers.delimited import write_csv
 from netdb.writers.replacing import replacing
 

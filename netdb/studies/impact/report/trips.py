@@ -5,8 +5,8 @@ from dataclasses import astuple
 
 from netdb.documents.model import Block, Cell, Column, Table
 from netdb.studies.impact.development import PEAKS, Use
-from netdb.studies.impact.generation import ImpactTrips
-from netdb.studies.impact.trips import Trips
+from netdb.studies.impact.trips.generation import ImpactTrips
+from netdb.studies.impact.trips.uses import Trips
 
 MEASURES = ("Given trips", "Vehicle", "Passenger", "Transit", "Walk, bike", "Person", "Pass-by")
 REQUIRED = {True: "yes", False: "no", None: "unknown"}

@@ -6,7 +6,7 @@ from decimal import ROUND_HALF_UP, Decimal
 from netdb.errors import some
 from netdb.studies.impact.development import Development, Facility, Peak
 from netdb.studies.impact.entries import closest
-from netdb.studies.impact.trips import SiteTrips
+from netdb.studies.impact.trips.uses import SiteTrips
 
 
 @dataclass(frozen=True)

@@ -10,12 +10,12 @@ from netdb.errors import some
 from netdb.studies.impact.compass import Movement, angle_between, turn_between
 from netdb.studies.impact.counts import Count
 from netdb.studies.impact.development import PEAKS, Peak
-from netdb.studies.impact.distribution import Distributor, Ends
-from netdb.studies.impact.driveways import Site
-from netdb.studies.impact.paths import Link, Paths, Tree
-from netdb.studies.impact.scoping import ImpactScope
-from netdb.studies.impact.streets import Leg
-from netdb.studies.impact.trips import SiteTrips, UseTrips
+from netdb.studies.impact.scope.driveways import Site
+from netdb.studies.impact.scope.scoping import ImpactScope
+from netdb.studies.impact.scope.streets import Leg
+from netdb.studies.impact.traffic.distribution import Distributor, Ends
+from netdb.studies.impact.traffic.paths import Link, Paths, Tree
+from netdb.studies.impact.trips.uses import SiteTrips, UseTrips
 
 MOST_LOST = 0.05
 

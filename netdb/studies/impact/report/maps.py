@@ -10,12 +10,12 @@ from netdb.maps.layers import INK, Bands, Bandwidth, Labels, Lines, Points
 from netdb.maps.places import Place, surroundings
 from netdb.maps.shapes import Floats
 from netdb.maps.sheet import Sheet, round_down
+from netdb.studies.impact.adequacy.verdicts import Verdict
 from netdb.studies.impact.development import PEAKS
-from netdb.studies.impact.rings import StudyIntersection
 from netdb.studies.impact.rounding import nearest
-from netdb.studies.impact.scoping import ImpactScope
+from netdb.studies.impact.scope.rings import StudyIntersection
+from netdb.studies.impact.scope.scoping import ImpactScope
 from netdb.studies.impact.study import ImpactStudy
-from netdb.studies.impact.verdicts import Verdict
 
 RINGS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#7a6a53")
 VERDICTS = dict(

@@ -1,0 +1,1 @@
+"""The guidelines' tests of vehicles, pedestrians, bicycles and buses."""

@@ -1,0 +1,1 @@
+"""Where a site meets the streets, and which intersections its study must cover."""

@@ -1,0 +1,1 @@
+"""Where a site's vehicles go, and the turns that they make on the way."""
