@@ -59,7 +59,13 @@ def in_view(
     if project is None:
         return year, scenario
     db.checkout(project, year, scenario)
-    return db.value("SELECT net.year()"), db.value("SELECT net.scenario()")
+    return checked_out(db)
+
+
+def checked_out(db: "netdb.Database") -> tuple[int, str]:
+    from netdb.database.checkouts import network_in_view  # psycopg would slow the help down
+
+    return network_in_view(db)
 
 
 def note_dry_run(dry_run: bool) -> None:

@@ -8,7 +8,7 @@ import typer
 
 import netdb
 from netdb.cli import groups
-from netdb.cli.commands import edits, reads, writes
+from netdb.cli.commands import checked_out, edits, reads, writes
 from netdb.cli.nodes import X, Y
 from netdb.cli.options import DecimalMark, Encoding, ImportYear, Release, Scenario, Style, Values, Year, numbers, values
 from netdb.cli.output import Result, Summary
@@ -73,7 +73,7 @@ def add(
     Example: netdb station add metro "Mill St" 1305280 450300 stapcap=800 stan1=20002 --project VP7a
     """
     n = netdb.add_station(db, kind, name, x, y, values(words), lot=lot)
-    station = netdb.show_station(db, n, db.value("SELECT net.year()"), db.value("SELECT net.scenario()"))
+    station = netdb.show_station(db, n, *checked_out(db))
     return Summary(values={field: station[field] for field in ("n", "stap", "stac", "staz", "stan1")})
 
 

@@ -1,8 +1,9 @@
 """A document as plain text, for a terminal. It has no charts."""
 
 import textwrap
+from collections.abc import Iterable, Iterator
 
-from netdb.documents.model import Document, Table, visible
+from netdb.documents.model import Block, Document, Table, visible
 
 WIDTH = 110
 
@@ -12,12 +13,21 @@ def as_text(document: Document) -> str:
     for section in document.sections:
         if len(document.sections) > 1:
             blocks.append(f"{visible(section.title)}\n{'=' * len(visible(section.title))}")
-        for part in section.parts:
-            if isinstance(part, Table):
-                blocks.append(_table(part))
-            elif isinstance(part, str):
-                blocks.append(textwrap.fill(visible(part), WIDTH))
+        blocks += _blocks(section.parts)
     return "\n\n".join(blocks)
+
+
+def parts_as_text(parts: Iterable[Block]) -> str:
+    """Tables and paragraphs that stand in no document."""
+    return "\n\n".join(_blocks(parts))
+
+
+def _blocks(parts: Iterable[Block]) -> Iterator[str]:
+    for part in parts:
+        if isinstance(part, Table):
+            yield _table(part)
+        elif isinstance(part, str):
+            yield textwrap.fill(visible(part), WIDTH)
 
 
 def _table(table: Table) -> str:

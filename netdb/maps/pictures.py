@@ -6,6 +6,7 @@ from pathlib import Path
 
 from netdb.arguments import several
 from netdb.database import Database
+from netdb.database.checkouts import network_in_view
 from netdb.differences import Network, parse_network
 from netdb.errors import NetdbError
 from netdb.maps.base import View
@@ -73,7 +74,7 @@ def draw_map(
         raise NetdbError(f"The widest band cannot stand for {widest:g}.", "Give a volume above 0.")
     view = View(Place(box, lonlat, around, radius, jurisdiction), width, height, connectors, label, nodes)
     with db.snapshot(year, scenario):
-        network = db.value("SELECT net.year()"), db.value("SELECT net.scenario()")
+        network = network_in_view(db)
         if diff is not None:
             sheet = diff_map(db, parse_network(diff[0]), parse_network(diff[1]), view)
         elif project is not None:

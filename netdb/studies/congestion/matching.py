@@ -14,6 +14,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from netdb.database import Database, Row, Rows
+from netdb.database.checkouts import network_in_view
 from netdb.errors import NetdbError
 from netdb.maps.base import CONNECTOR
 from netdb.maps.places import MILE, feet_per_unit, vertices
@@ -57,7 +58,7 @@ def match_segments(
     """A row for each segment, with its links in a network, or in `status` the reason that it has none."""
     with db.snapshot(year, scenario):
         segments = load_segments(db, find_dataset(db, dataset))
-        matches = find_matches(db, segments, db.value("SELECT net.year()"), db.value("SELECT net.scenario()"))
+        matches = find_matches(db, segments, *network_in_view(db))
     rows = []
     for segment, match in zip(segments, matches, strict=True):
         links = [f"{link['a']}-{link['b']}" for link, _ in match.pieces]

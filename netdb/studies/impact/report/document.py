@@ -179,9 +179,8 @@ def _intersection_parts(study: ImpactStudy) -> Iterator[Block]:
     if study.intersections:
         yield (
             "An approach is named for its direction of travel: NB is northbound. Lanes are listed from left to right, "
-            "by "
-            'the turns that each serves: L left, T through, R right, and F a free right, drawn in green. "Others" are '
-            "the vehicles of the background developments."
+            "by the turns that each serves: L left, T through, R right, and F a free right, drawn in green. "
+            '"Others" are the vehicles of the background developments.'
         )
     for result in study.intersections:
         yield from detail_parts(study, result)

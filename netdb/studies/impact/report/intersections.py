@@ -1,11 +1,12 @@
 """The report's tables of intersections: the summary, and each one's volumes and worksheet."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from netdb.documents.model import Block, Cell, Column, Picture, Table
 from netdb.studies.impact.adequacy.critical_lanes import Worksheet
 from netdb.studies.impact.adequacy.intersections import STAGES, IntersectionResult
+from netdb.studies.impact.adequacy.lone_counts import CountedPeak
 from netdb.studies.impact.compass import TURN_NAMES, TURNS, in_order
 from netdb.studies.impact.development import PEAKS
 from netdb.studies.impact.guidelines import level
@@ -129,19 +130,29 @@ def detail_parts(study: ImpactStudy, result: IntersectionResult) -> Iterator[Blo
     )
     if result.count:
         sheets = {peak.upper(): hour.worksheets["total"] for peak, hour in result.peaks.items()}
-        yield worksheet_table(f"Total future CLV at intersection {result.at.number}", sheets, f"{result.at.number} CLV")
+        yield _worksheet(f"Total future CLV at intersection {result.at.number}", sheets, f"{result.at.number} CLV")
         for condition in ("existing", "background"):
             sheets = {peak.upper(): hour.worksheets[condition] for peak, hour in result.peaks.items()}
             title = f"{condition.capitalize()} CLV at intersection {result.at.number}"
-            yield replace(worksheet_table(title, sheets, f"{result.at.number} {condition}"), folded=True)
+            yield replace(_worksheet(title, sheets, f"{result.at.number} {condition}"), folded=True)
         if result.count.is_improved:
             sheets = {peak.upper(): hour.worksheets["mitigated"] for peak, hour in result.peaks.items()}
-            yield worksheet_table(
+            yield _worksheet(
                 f"CLV with mitigation at intersection {result.at.number}", sheets, f"{result.at.number} mitigated"
             )
 
 
-def worksheet_table(title: str, sheets: dict[str, Worksheet], tab: str = "") -> Table:
+def counted_parts(hours: Iterable[CountedPeak]) -> Iterator[Block]:
+    for hour in hours:
+        peak, finding = hour.peak.upper(), hour.finding
+        yield _worksheet(f"{hour.name or f'Node {hour.node}'}, {peak}", {peak: hour.worksheet})
+        judged = (
+            f" The standard is {hour.standard:,.0f}. Finding: {finding.verdict}. {finding.reason}" if finding else ""
+        )
+        yield f"The CLV is {hour.worksheet.clv:,}, level {hour.level}.{judged}"
+
+
+def _worksheet(title: str, sheets: dict[str, Worksheet], tab: str = "") -> Table:
     rows: list[list[Cell]] = []
     for peak, sheet in sheets.items():
         rows += [
