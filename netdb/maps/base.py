@@ -9,7 +9,7 @@ import numpy as np
 from netdb.database import Database, Row
 from netdb.errors import NetdbError, some
 from netdb.maps.layers import Areas, Labels, Layer, Lines, Points
-from netdb.maps.legends import AS_SQL, Legend, link_columns
+from netdb.maps.legends import AS_SQL, Legend, find_link_column
 from netdb.maps.places import Place, feet_per_unit, find_place, shapes_of, surroundings, vertices
 from netdb.maps.shapes import Floats, Shapes
 from netdb.maps.sheet import WIDTH, Sheet
@@ -138,10 +138,7 @@ def in_legend(legend: Legend | None) -> Mapping[str, object]:
 def _roads(
     db: Database, year: int, scenario: str, legend: Legend | None, label: str | None, lanes: str | None
 ) -> list[Road]:
-    if label is not None and not db.value(
-        "SELECT true FROM store.attribute WHERE (kind, name) = ('link', %s)", [label.lower()]
-    ):
-        raise NetdbError(f'Links have no column "{label}".', f"They have {some(link_columns(db), 40)}.")
+    label = None if label is None else find_link_column(db, label)
     rows = db.rows(
         f"""SELECT a, b, ST_AsBinary(geom, 'NDR') AS wkb, core.class_of(vals -> %(name)s::text, {AS_SQL}) AS class,
             core.lane_weight(vals -> (SELECT coalesce(%(lanes)s::text, core.lanes_column())), {CONNECTOR}) AS weight,

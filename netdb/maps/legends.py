@@ -66,10 +66,14 @@ def link_columns(db: Database) -> list[str]:
     )
 
 
-def column_legend(db: Database, column: str) -> Legend:
-    name = column.lower()
-    if not db.value("SELECT true FROM store.attribute WHERE (kind, name) = ('link', %s)", [name]):
+def find_link_column(db: Database, column: str) -> str:
+    if not db.value("SELECT true FROM store.attribute WHERE (kind, name) = ('link', %s)", [column.lower()]):
         raise NetdbError(f'Links have no column "{column}".', f"They have {some(link_columns(db), 40)}.")
+    return column.lower()
+
+
+def column_legend(db: Database, column: str) -> Legend:
+    name = find_link_column(db, column)
     values = db.rows("SELECT * FROM core.link_values(%s) ORDER BY number, value", [name])
     profile = db.value("SELECT profile FROM store.setting")
     numeric = all(row["number"] is not None for row in values)
@@ -80,7 +84,7 @@ def column_legend(db: Database, column: str) -> Legend:
         places = db.rows("SELECT jur::text, name FROM store.jurisdiction WHERE name <> ''")
         names = profile.get("reports", {}).get("jurisdictions", {}) | {row["jur"]: row["name"] for row in places}
         return _categories(name, values, {jur: f"{jur} {own}" for jur, own in names.items() if name == "jur"})
-    return _ranges(name, name, [row["number"] for row in values], [row["links"] for row in values])
+    return _ranges(name, [row["number"] for row in values], [row["links"] for row in values])
 
 
 def run_legend(db: Database, run: int, measure: str = "volume") -> Legend:
@@ -149,7 +153,7 @@ def _categories(name: str, values: Sequence[Row], labels: dict[str, str]) -> Leg
     return Legend(name, name, [other, *classes], categories=[row["value"] for row in shown])
 
 
-def _ranges(name: str, title: str, numbers: list[float], links: list[int]) -> Legend:
+def _ranges(name: str, numbers: list[float], links: list[int]) -> Legend:
     if len(set(numbers)) <= len(DISTINCT) and all(number == int(number) for number in numbers):
         breaks = sorted(set(numbers))[: len(RISING)]
         classes = _ranged(breaks, RISING)
@@ -157,7 +161,7 @@ def _ranges(name: str, title: str, numbers: list[float], links: list[int]) -> Le
         classes[1 : exact + 1] = [
             Class(_figure(n), c.colour, c.order) for n, c in zip(breaks[:exact], classes[1:], strict=False)
         ]
-        return Legend(name, title, classes, breaks=breaks)
+        return Legend(name, name, classes, breaks=breaks)
     # The lowest value is set aside, or a column that is mostly 0 would have one class.
     so_far = list(accumulate(links[1:]))
     starts = [
@@ -168,7 +172,7 @@ def _ranges(name: str, title: str, numbers: list[float], links: list[int]) -> Le
     digits = 4 if numbers[0] >= 1800 and numbers[-1] < 3000 else 2  # years
     lowest = numbers[0] if _round(numbers[0], 6) == numbers[0] else math.floor(numbers[0])
     breaks = [lowest, *sorted({start for start in (_round(n, digits) for n in starts) if start > numbers[0]})]
-    return Legend(name, title, _ranged(breaks, RISING), breaks=breaks)
+    return Legend(name, name, _ranged(breaks, RISING), breaks=breaks)
 
 
 def _ranged(breaks: list[float], colours: Sequence[str], slowest_on_top: bool = False) -> list[Class]:

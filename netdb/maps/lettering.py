@@ -7,7 +7,7 @@ import numpy as np
 
 from netdb.maps.layers import Labels
 from netdb.maps.page import Page, text_width
-from netdb.maps.shapes import Box, Floats, Shapes
+from netdb.maps.shapes import Box, Floats, Shapes, distances_along, point_along
 
 CELL = 1.5
 SIDES = ((1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1))
@@ -71,10 +71,9 @@ def _beside(point: Floats, size: Floats, offset: float) -> Iterator[tuple[Floats
 
 
 def _along(line: Floats, size: Floats, offset: float) -> Iterator[tuple[Floats, float]]:
-    reach = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(line, axis=0).T))])
+    length = distances_along(line)[-1]
     for share in (0.5, 0.3, 0.7):
-        marks = share * reach[-1] + np.array([-0.5, 0, 0.5]) * size[0]
-        start, middle, end = np.column_stack([np.interp(marks, reach, axis) for axis in line.T])
+        start, middle, end = (point_along(line, share * length + side * size[0]) for side in (-0.5, 0, 0.5))
         angle = math.atan2(end[1] - start[1], end[0] - start[0])
         right = np.array([math.sin(angle), -math.cos(angle)]) * (offset + size[1] / 2 + 1 if offset else 0)
         yield middle + right, (angle + 1.5) % math.pi - 1.5  # never upside down, and upright words read upwards

@@ -57,8 +57,7 @@ def find_place(db: Database, place: Place, year: int, scenario: str) -> Found | 
                 f"There is no node {place.around} with a place in {db.call('core.network_name', year, scenario)}.",
                 "Check the number and the year.",
             )
-        y = found[0][0, 1]
-        size = 2 * MILE * (place.radius or 1) / feet_in_units(feet_per_unit(db, y), y)
+        size = 2 * MILE * (place.radius or 1) / feet_at(db, found[0][0, 1])
         return Found(Box.about(found[0][0], size), f"around node {place.around}")
     return None if place.jurisdiction is None else _jurisdiction(db, str(place.jurisdiction).strip(), year, scenario)
 
@@ -66,7 +65,7 @@ def find_place(db: Database, place: Place, year: int, scenario: str) -> Found | 
 def surroundings(db: Database, shapes: Sequence[Floats], margin: float = 0.03, least_feet: ArrayLike = 500) -> Box:
     """The box round some shapes, with a margin that is a share of its longer side."""
     box = Shapes.of(shapes).box
-    feet = feet_in_units(feet_per_unit(db, box.middle[1]), box.middle[1])
+    feet = feet_at(db, box.middle[1])
     size = box.size * feet
     return Box.about(box.middle, np.maximum(size + 2 * margin * size.max(), least_feet) / feet)
 
@@ -76,6 +75,11 @@ def feet_per_unit(db: Database, y: float = 0) -> float | None:
     (setting,) = db.rows("SELECT srid, feet_per_unit::float8 AS feet FROM store.setting")
     feet: float | None = setting["feet"]
     return feet / math.cosh(min(abs(y) / 6378137, 5)) if feet and setting["srid"] == WEB_MERCATOR else feet
+
+
+def feet_at(db: Database, y: float) -> Floats:
+    """The feet in a unit of the network's x, and in one of its y, at this y."""
+    return feet_in_units(feet_per_unit(db, y), y)
 
 
 def vertices(wkb: bytes) -> Floats:

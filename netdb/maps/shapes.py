@@ -117,6 +117,17 @@ class Shapes:
         return lines.moved(lines.xy + lines.rights * np.broadcast_to(distances, len(self))[lines.owners, None])
 
 
+def distances_along(line: Floats, scale: ArrayLike = 1) -> Floats:
+    """From a line's start to each of its vertices. `scale` is the length of a unit of x, and of one of y."""
+    return np.concatenate([[0], np.cumsum(np.hypot(*(np.diff(line, axis=0) * np.asarray(scale)).T))])
+
+
+def point_along(line: Floats, distance: float, scale: ArrayLike = 1) -> Floats:
+    """Beyond either end of the line, it is that end."""
+    reach = distances_along(line, scale)
+    return np.array([np.interp(distance, reach, axis) for axis in line.T])
+
+
 def band_outlines(shapes: Shapes, widths: Floats, gap: float) -> list[Floats]:
     """A ring for each band. Where a road bends left at a node, the band goes round the bend to meet the next."""
     lines = shapes.thinned(widths).without_repeats()  # finer wiggles would fold the outer edge over itself

@@ -17,9 +17,8 @@ from netdb.database import Database, Row, Rows
 from netdb.database.checkouts import network_in_view
 from netdb.errors import NetdbError
 from netdb.maps.base import CONNECTOR
-from netdb.maps.places import MILE, feet_per_unit, vertices
+from netdb.maps.places import MILE, feet_at, vertices
 from netdb.maps.shapes import Floats, Shapes
-from netdb.maps.sheet import feet_in_units
 from netdb.studies.congestion.segments import Segment, find_dataset, load_segments
 from netdb.studies.congestion.settings import settings_of
 
@@ -106,8 +105,7 @@ class _Roads:
         if not self.links:
             raise NetdbError(f"{year} {scenario} has no links with a place.", "Import nodes with coordinates.")
         shapes = Shapes.of([vertices(link["wkb"]) for link in self.links]).without_repeats()
-        middle = float(np.median(shapes.xy[:, 1]))
-        self.scale = feet_in_units(feet_per_unit(db, middle), middle)
+        self.scale = feet_at(db, float(np.median(shapes.xy[:, 1])))
         self.shapes = shapes = shapes.moved(shapes.xy * self.scale)
         self.lengths: list[float] = shapes.lengths.tolist()
         self.tails: list[list[float]] = shapes.xy[shapes.starts].tolist()

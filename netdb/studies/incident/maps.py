@@ -6,6 +6,7 @@ import numpy as np
 
 from netdb.maps.base import BaseMap, network_name, period_name
 from netdb.maps.layers import INK, Bands, Bandwidth, Labels, Points
+from netdb.maps.shapes import distances_along, point_along
 from netdb.maps.sheet import Sheet, round_down
 from netdb.solver.arrays import Floats
 from netdb.studies.incident.analysis import Analysis
@@ -37,8 +38,8 @@ def diversion_map(region: Region, analysis: Analysis) -> Sheet | None:
         sheet.layers.append(Bands(drawn, values=sign * change[own], colour=colour, label=label, heading="Change"))
     longer = (compared.day.queue - compared.base.queue).max(axis=0)
     least = round_down(max(LEAST_QUEUE, IN_VIEW * longer.max()))
-    queues = [_along(shapes[link], 0.5) for link in links if longer[link] >= least and link not in incidents]
-    spots = [_along(shapes[link], 0.5) for link in incidents]
+    queues = [_middle(shapes[link]) for link in links if longer[link] >= least and link not in incidents]
+    spots = [_middle(shapes[link]) for link in incidents]
     sheet.layers += [
         Points(spots, colour=INK, fill="#ffd92f", size=9, label="Incident", heading="Places", order=3),
         Points(
@@ -71,6 +72,5 @@ def _base(region: Region, title: str, links: Sequence[int]) -> BaseMap:
     return base
 
 
-def _along(shape: Floats, part: float) -> Floats:
-    reached = np.r_[0, np.hypot(*np.diff(shape, axis=0).T).cumsum()]
-    return np.array([np.interp(part * reached[-1], reached, axis) for axis in shape.T])
+def _middle(shape: Floats) -> Floats:
+    return point_along(shape, distances_along(shape)[-1] / 2)

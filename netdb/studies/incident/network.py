@@ -12,8 +12,7 @@ from netdb.assignment.memory import check_memory
 from netdb.assignment.network import read_network
 from netdb.database import Database
 from netdb.errors import NetdbError, some
-from netdb.maps.places import feet_per_unit, vertices
-from netdb.maps.sheet import feet_in_units
+from netdb.maps.places import feet_at, vertices
 from netdb.solver.arrays import Floats, Integers
 from netdb.solver.validation import checked
 from netdb.studies.incident.curves import report_curves
@@ -50,7 +49,7 @@ class Region:
         if link not in self.shapes:
             return None
         links, middle = np.array(list(self.shapes)), self.shapes[link][[0, -1]].mean(axis=0)
-        feet = feet_in_units(feet_per_unit(self.db, middle[1]), middle[1])
+        feet = feet_at(self.db, middle[1])
         start, end = ((np.array([shape[at] for shape in self.shapes.values()]) - middle) * feet for at in (0, -1))
         length = np.maximum(np.hypot(*(end - start).T), 1e-9)
         heading = (end - start) / length[:, None]
@@ -67,7 +66,7 @@ def read_roads(db: Database, study: IncidentStudy, demand: Path, notes: list[str
         chosen = {"year": network.year, "scenario": network.scenario, "period": network.period}
         (units,) = db.rows(
             """SELECT (core.period_of(%(scenario)s, %(period)s)).peak_hour_share::float8 AS hour_share,
-                (core.profile_of(%(scenario)s) #>> '{links,feet_per_distance_unit}')::float8 / 5280 AS miles""",
+                core.miles_per_unit(%(scenario)s)::float8 AS miles""",
             chosen,
         )
         rows = db.rows(

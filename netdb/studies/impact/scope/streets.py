@@ -11,9 +11,8 @@ import numpy as np
 from netdb.database import Database
 from netdb.errors import NetdbError
 from netdb.maps.base import CONNECTOR
-from netdb.maps.places import feet_per_unit, vertices
-from netdb.maps.shapes import Floats
-from netdb.maps.sheet import feet_in_units
+from netdb.maps.places import feet_at, vertices
+from netdb.maps.shapes import Floats, distances_along, point_along
 from netdb.studies.impact.compass import HEADINGS, angle_between, bearing, name_legs
 from netdb.studies.impact.development import PEAKS, Peak, Scope
 
@@ -59,10 +58,10 @@ class Streets:
 
     def reach(self, shape: Floats) -> Floats:
         """The feet from a shape's start to each of its points."""
-        return np.asarray(np.r_[0, np.cumsum(np.hypot(*(np.diff(shape, axis=0) * self.feet).T))])
+        return distances_along(shape, self.feet)
 
     def along(self, shape: Floats, feet: float) -> Floats:
-        return np.array([np.interp(feet, self.reach(shape), axis) for axis in shape.T])
+        return point_along(shape, feet, self.feet)
 
     def bearing(self, leg: Leg) -> float:
         return bearing(*(self.along(leg.shape, SIGHT_FEET) - leg.shape[0]) * self.feet)
@@ -148,8 +147,7 @@ def read_streets(db: Database, year: int | None, scenario: str | None, scope: Sc
                 f"{chosen['year']}:{chosen['scenario']} has no open links with a place.", "Import nodes with X and Y."
             )
         zones = db.value("SELECT core.centroid_ranges(%(year)s::integer, %(scenario)s)", chosen)
-        y = float(vertices(rows[len(rows) // 2]["wkb"])[0, 1])
-        feet = feet_in_units(feet_per_unit(db, y), y)
+        feet = feet_at(db, float(vertices(rows[len(rows) // 2]["wkb"])[0, 1]))
 
     kinds = {facility["ftype"]: facility["name"].casefold() for facility in profile["assignment"].get("facilities", [])}
     kinds = {ftype: kind for ftype, kind in kinds.items() if kind in ("freeway", "expressway", "ramp")}
