@@ -191,13 +191,9 @@ def _shown(values: Row) -> dict[str, str]:
 
 def _text(value: object) -> str:
     """Numbers are sent as text, which keeps their digits."""
-    return (
-        "none"
-        if value is None
-        else json.dumps(value, default=float)
-        if isinstance(value, dict | list | bool)
-        else str(value)
-    )
+    if value is None:
+        return "none"
+    return json.dumps(value, default=float) if isinstance(value, dict | list | bool) else str(value)
 
 
 def _shapes(rows: list[Row]) -> Row:

@@ -1,7 +1,6 @@
 """Starts and stops the web map's server."""
 
 import ipaddress
-import math
 import re
 import socket
 import threading
@@ -58,7 +57,7 @@ def serve(
     With no `port` it takes the first free one from 8642, and with 0 any. `basemap` is "osm", or an address of raster
     tiles with {z}, {x} and {y}. `time_limit` is the seconds that a query may take.
     """
-    if not 0 < time_limit < math.inf or time_limit > 86_400:
+    if not 0 < time_limit <= 86_400:
         raise NetdbError(f"The time limit cannot be {time_limit:g}.", "Give seconds, above 0 and up to a day.")
     if basemap == "osm":
         basemap, attribution = OSM[0], attribution or OSM[1]

@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import connected_components
 from netdb.database import Database, Rows
 from netdb.errors import NetdbError, some
 from netdb.profiles.congestion import Congestion
-from netdb.studies.congestion import days
+from netdb.studies.congestion import days, keys
 from netdb.studies.congestion.clocks import Whole, clock_offsets
 from netdb.studies.congestion.hours import months_with_readings
 from netdb.studies.congestion.queues import Queue, Spell, spells_of, track
@@ -144,15 +144,15 @@ def _roads(count: int, following: Mapping[int, int]) -> Iterator[list[int]]:
     pairs = np.array(list(following.items()), np.int32).reshape(-1, 2)
     _, roads = connected_components(coo_array((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), (count, count)), False)
     order = np.argsort(roads, kind="stable")
-    return (road.tolist() for road in np.split(order, days.starts_of(roads[order])[1:]))
+    return (road.tolist() for road in np.split(order, keys.starts_of(roads[order])[1:]))
 
 
 def _spells(db: Database, place: int, segment: Segment, span: Span, rules: Congestion) -> tuple[list[Spell], Whole]:
     """Also the starts and ends, by turns, of the times that the segment was observed."""
     readings = days.load_days(db, [(segment.id, span.first - timedelta(1), span.last + timedelta(1))])
-    clock = days.clock_times(readings["key"])
+    clock = keys.clock_times(readings["key"])
     before, after = clock_offsets(segment.timezone, clock)
-    times = clock - np.where(days.in_repeated_hour(readings["key"]), after, before)
+    times = clock - np.where(keys.in_repeated_hour(readings["key"]), after, before)
     order = np.argsort(times, kind="stable")
     times, readings = times[order], readings.take(order)
     minutes = np.minimum(readings["minutes"], np.diff(times, append=times[-1:] + 60))

@@ -8,7 +8,8 @@ import numpy as np
 from netdb.database import Database
 from netdb.errors import NetdbError
 from netdb.studies.congestion.clocks import Whole
-from netdb.studies.congestion.days import WEEK, Floats, unpacked
+from netdb.studies.congestion.days import WEEK, Floats
+from netdb.studies.congestion.packing import unpacked
 from netdb.studies.congestion.segments import Segment
 from netdb.studies.congestion.spans import Span, first_day, month_number
 
@@ -66,14 +67,14 @@ def load_hours(db: Database, segments: Sequence[Segment], months: range) -> Iter
         yield Hours(minutes, speed, np.where(np.isnan(reference), usual, reference))
 
 
-def mean_speeds(db: Database, segments: Sequence[Segment], months: range, hours: Whole) -> tuple[Floats, Floats]:
-    """Each segment's harmonic mean speed in some hours of the week, or NaN, and the minutes that it was observed."""
+def mean_speeds(db: Database, segments: Sequence[Segment], months: range, hours: Whole) -> Floats:
+    """Each segment's harmonic mean speed in some hours of the week, or NaN."""
     minutes, paces = [], []
     for part in load_hours(db, segments, months):
         minutes.append(part.minutes[..., hours].sum(axis=(1, 2)))
         paces.append(np.nansum(part.minutes[..., hours] / part.speed[..., hours], axis=(1, 2)))
     observed = np.concatenate(minutes)
-    return observed / np.where(observed > 0, np.concatenate(paces), np.nan), observed
+    return observed / np.where(observed > 0, np.concatenate(paces), np.nan)
 
 
 def mean_indices(db: Database, segments: Sequence[Segment], months: range, hours: Whole) -> Floats:

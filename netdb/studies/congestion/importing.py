@@ -10,15 +10,24 @@ from netdb.database import Database
 from netdb.errors import NetdbError, some
 from netdb.imports.summary import log_notes
 from netdb.readers.table import shown
-from netdb.studies.congestion import days
 from netdb.studies.congestion.clocks import day_of, day_of_skipped_hour, find_zone
 from netdb.studies.congestion.layouts import check_mapping, vendor
 from netdb.studies.congestion.merging import Merge
 from netdb.studies.congestion.reading_files import ReadingFile
 from netdb.studies.congestion.segment_files import read_segments, road_class_named
-from netdb.studies.congestion.segments import DEFAULT, Segment, datasets, load_segments, save_segments
+from netdb.studies.congestion.segments import (
+    DEFAULT,
+    HIGHEST_REFERENCE,
+    REFERENCE_PERCENT,
+    Segment,
+    datasets,
+    load_segments,
+    observe_references,
+    save_segments,
+)
 from netdb.studies.congestion.sources import open_sources
 from netdb.studies.congestion.spool import Spool
+from netdb.studies.congestion.stored_files import forget_empty, take_turn
 
 CHOICES = {"overlap": ("refuse", "keep", "replace"), "clock": (None, "local", "utc"), "dates": (None, "mdy", "dmy")}
 TOLD_EVERY = 5_000_000
@@ -78,7 +87,7 @@ def import_probes(
     mapped, done = check_mapping(mapping or {}), ImportedProbes(dataset)
     paths = [Path(file) for file in ([files] if isinstance(files, str | Path) else files)]
     with db.transaction(), open_sources(paths, mapped, encoding, done.notes) as sources:
-        days.take_turn(db, "import probe speeds")
+        take_turn(db, "import probe speeds")
         changed: set[int] = set()
         for source in sources:
             if source.kind == "segments":
@@ -89,11 +98,11 @@ def import_probes(
             if source.kind == "readings":
                 file = ReadingFile(source, [segment.code for segment in segments], mapped, dates, least_confidence)
                 changed |= _store_readings(db, file, segments, overlap, clock, minutes, done)
-        db.rows("DELETE FROM store.probe_file WHERE readings = 0")
-        if observed := days.observe_references(db, changed):
+        forget_empty(db)
+        if observed := observe_references(db, changed):
             done.notes.append(
                 f"Segments with readings that have no reference speed ({observed:,}) take the "
-                f"{days.REFERENCE_PERCENT}th percentile of their stored speeds, at most {days.HIGHEST_REFERENCE} mph."
+                f"{REFERENCE_PERCENT}th percentile of their stored speeds, at most {HIGHEST_REFERENCE} mph."
             )
     log_notes(done.notes)
     return done

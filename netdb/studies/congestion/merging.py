@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 from netdb.database import Database
 from netdb.errors import NetdbError
 from netdb.readers.table import shown
-from netdb.studies.congestion import days
+from netdb.studies.congestion import days, keys
 from netdb.studies.congestion.clocks import DAY, UNMARKED, ZULU, Whole, clock_offsets, moment_of, on_clock
-from netdb.studies.congestion.days import READING, Floats, starts_of
+from netdb.studies.congestion.days import Floats
 from netdb.studies.congestion.faults import Faults
 from netdb.studies.congestion.segments import Segment
 from netdb.studies.congestion.spool import Records
+from netdb.studies.congestion.stored_files import discount
 
 FASTEST = 150
 SKIPPED = "the clocks go forward past this time, so the reading is left out. If the times are UTC, give --clock utc."
@@ -50,9 +51,9 @@ class Merge:
         """`rows` has all the file's rows for some segments."""
         readings = self._without_repeats(self._readings(rows))
         if len(readings):
-            numbers = days.day_numbers(readings["key"])
+            numbers = keys.day_numbers(readings["key"])
             self.day_range += [int(numbers.min()), int(numbers.max())]
-        for months, new in days.in_months(readings):
+        for months, new in keys.in_months(readings):
             self._store(days.load_months(self.db, months), new)
 
     def _readings(self, rows: Records) -> Records:
@@ -76,8 +77,8 @@ class Merge:
             self.faults.add(REPEATED, rows["line"][twice])
         self.faults.add(SKIPPED, rows["line"][~real])
 
-        readings = np.empty(len(rows), READING)
-        readings["key"] = days.keys_of(np.array([segment.id for segment in self.segments])[places], clock, second)
+        readings = np.empty(len(rows), keys.READING)
+        readings["key"] = keys.keys_of(np.array([segment.id for segment in self.segments])[places], clock, second)
         readings["speed"] = (
             3600 * self._miles(places, clock) / rows["measure"] if self.travel_times else rows["measure"]
         )
@@ -91,14 +92,14 @@ class Merge:
     def _miles(self, places: NDArray[np.int32], clock: Whole) -> Floats:
         """A travel time is over the length that its segment had that day."""
         miles = np.empty(len(places))
-        for start, end in pairwise([*starts_of(places), len(places)]):
+        for start, end in pairwise([*keys.starts_of(places), len(places)]):
             since, lengths = zip(*sorted(self.segments[places[start]].versions.items()), strict=True)
             firsts = np.array(since, "datetime64[D]").astype(np.int64) * DAY
             miles[start:end] = np.array(lengths)[np.searchsorted(firsts[1:], clock[start:end], "right")]
         return miles
 
     def _without_repeats(self, readings: Records) -> Records:
-        starts = starts_of(readings["key"])
+        starts = keys.starts_of(readings["key"])
         if len(starts) == len(readings):
             return readings
         counts = np.diff(starts, append=len(readings))
@@ -123,7 +124,7 @@ class Merge:
             changed = np.concatenate([changed, fresh["key"]])
         if len(changed):
             days.save_days(self.db, np.insert(stored, places[~met], new[~met]) if len(stored) else new, changed)
-            self.changed_segments.update(np.unique(days.segment_ids(changed)).tolist())
+            self.changed_segments.update(np.unique(keys.segment_ids(changed)).tolist())
 
     def _compare(self, earlier: Records, later: Records) -> NDArray[np.bool_]:
         """Notes readings of one segment and time, and says which differ."""
@@ -155,17 +156,11 @@ class Merge:
             reference = "none" if np.isnan(reading["reference"]) else f"{reading['reference']:g}"
             return f"{reading['speed']:g} mph (reference {reference})"
 
-        code = next(segment.code for segment in self.segments if segment.id == days.segment_ids(later["key"])[0])
+        code = next(segment.code for segment in self.segments if segment.id == keys.segment_ids(later["key"])[0])
         other = f"line {earlier['line'][0]}" if earlier["line"][0] else self._name(int(earlier["file"][0]))
         return NetdbError(
             f"{self.faults.file}:{later['line'][0]}: segment {shown(code)} has {speeds(later[0])} at "
-            f"{moment_of(days.clock_times(later['key'])[0]):%Y-%m-%d %H:%M}, but {other} has {speeds(earlier[0])}.",
+            f"{moment_of(keys.clock_times(later['key'])[0]):%Y-%m-%d %H:%M}, but {other} has {speeds(earlier[0])}.",
             "Give --overlap keep for the earlier values, or --overlap replace for the later. For another vendor or "
             "kind of vehicle, give another --dataset. Nothing was imported.",
         )
-
-
-def discount(db: Database, lost: Counter[int]) -> None:
-    """Takes readings that are gone off their files' counts."""
-    for file, count in lost.items():
-        db.rows("UPDATE store.probe_file SET readings = readings - %s WHERE id = %s", [count, file])

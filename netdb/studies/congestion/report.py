@@ -29,7 +29,14 @@ from netdb.studies.congestion.bottlenecks import Bottleneck, find_bottlenecks, u
 from netdb.studies.congestion.hours import hours_of_week, mean_indices, months_with_readings
 from netdb.studies.congestion.indices import UNCLASSIFIED, congestion_indices
 from netdb.studies.congestion.maps import SegmentMaps
-from netdb.studies.congestion.segments import CLASSES, Segment, find_dataset, load_segments
+from netdb.studies.congestion.segments import (
+    CLASSES,
+    HIGHEST_REFERENCE,
+    REFERENCE_PERCENT,
+    Segment,
+    find_dataset,
+    load_segments,
+)
 from netdb.studies.congestion.settings import settings_of
 from netdb.studies.congestion.spans import Span, month_number, quarter_of, read_span
 from netdb.studies.congestion.speeds import SpeedComparison, compare_speeds, reasons
@@ -306,8 +313,8 @@ def _method_section(rules: Congestion, segments: Sequence[Segment], interpolate:
     ]
     if derived := sum(bool(s.observed_reference and not s.reference_speed) for s in segments):
         parts.append(
-            f"{derived:,} segments have readings with no reference speed. Theirs is the 85th percentile of all their "
-            "stored speeds, and at most 65 mph."
+            f"{derived:,} segments have readings with no reference speed. Theirs is the {REFERENCE_PERCENT}th "
+            f"percentile of all their stored speeds, and at most {HIGHEST_REFERENCE} mph."
         )
     return Section("Method", parts)
 

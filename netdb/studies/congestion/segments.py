@@ -1,6 +1,7 @@
 """A dataset's segments, as they are stored."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
@@ -13,6 +14,7 @@ from netdb.readers.table import shown
 DEFAULT = "default"
 CLASSES = {"interstate": "Interstate", "nhs": "Non-Interstate NHS", "non-nhs": "Non-NHS"}
 UNDATED = "1970-01-01"
+REFERENCE_PERCENT, HIGHEST_REFERENCE = 85, 65
 _WAYS = {"COUNTERCLOCKWISE": "CCW", "CLOCKWISE": "CW", "NORTH": "N", "SOUTH": "S", "EAST": "E", "WEST": "W"}
 
 
@@ -106,3 +108,22 @@ def save_segments(db: Database, dataset: str, segments: list[Segment]) -> None:
         ON CONFLICT (dataset, code) DO UPDATE SET ({names}) = ({", ".join(f"excluded.{name}" for name in COLUMNS)})""",
         [dataset, Jsonb([vars(segment) for segment in segments])],
     )
+
+
+def observe_references(db: Database, ids: Iterable[int]) -> int:
+    """Works out a reference speed for those of the segments that have readings with none, and says for how many."""
+    lacking = db.rows(
+        """UPDATE store.probe_segment s SET observed_reference = (
+            SELECT least(percentile_disc(%s / 100.0) WITHIN GROUP (ORDER BY speed), %s)
+            FROM store.probe_day d, LATERAL (SELECT unnest(d.speeds)) AS u (speed) WHERE d.segment_id = s.id)
+        WHERE id = ANY (%s::integer[]) AND reference_speed IS NULL
+            AND EXISTS (SELECT FROM store.probe_day d WHERE d.segment_id = s.id AND 'NaN' = ANY (d.reference_speeds))
+        RETURNING id""",
+        [REFERENCE_PERCENT, HIGHEST_REFERENCE, ids := list(ids)],
+    )
+    db.rows(
+        "UPDATE store.probe_segment SET observed_reference = NULL "
+        "WHERE id = ANY (%s::integer[]) AND observed_reference IS NOT NULL",
+        [list(set(ids) - {row["id"] for row in lacking})],
+    )
+    return len(lacking)

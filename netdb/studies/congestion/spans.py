@@ -22,10 +22,6 @@ class Span:
     def months(self) -> range:
         return range(month_number(self.first), month_number(self.last) + 1)
 
-    @property
-    def days(self) -> int:
-        return (self.last - self.first).days + 1
-
 
 ALWAYS = Span(date(1990, 1, 1), date(2099, 12, 31), "all days")
 

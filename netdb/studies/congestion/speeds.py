@@ -59,7 +59,7 @@ def compare_speeds(
     start, end = _hours(db, stored["period"], hours)
     clock = [hour % 24 for hour in range(start, end if end > start else end + 24)]
     segments = load_segments(db, dataset)
-    speeds, _ = mean_speeds(db, segments, range(months[0], months[-1] + 1), hours_of_week(clock, weekdays=True))
+    speeds = mean_speeds(db, segments, range(months[0], months[-1] + 1), hours_of_week(clock, weekdays=True))
     loaded = {(row["link_id"], row["a"], row["b"]): row for row in db.call_rows("core.loaded_links", run)}
     pieces, unmatched = defaultdict(list), []
     matches = find_matches(db, segments, stored["year"], stored["scenario"])

@@ -9,11 +9,16 @@ import numpy as np
 from netdb.database import Database, Rows
 from netdb.errors import NetdbError, some
 from netdb.readers.table import shown
-from netdb.studies.congestion import days
+from netdb.studies.congestion import days, keys
 from netdb.studies.congestion.clocks import day_number
-from netdb.studies.congestion.merging import discount
-from netdb.studies.congestion.segments import Segment, find_dataset, load_segments
+from netdb.studies.congestion.segments import (
+    Segment,
+    find_dataset,
+    load_segments,
+    observe_references,
+)
 from netdb.studies.congestion.spans import Span, read_span
+from netdb.studies.congestion.stored_files import discount, forget_empty, take_turn
 
 LISTS = {
     "file": """SELECT file, dataset, name, layout, minutes, first_day, last_day, rows, readings, repeated, at, author,
@@ -77,7 +82,7 @@ def drop_probes(
         raise NetdbError("Say what to drop.", "Give --all alone, or any of --file, --during and --segment.")
     span = read_span(during)
     with db.transaction():
-        days.take_turn(db, "drop probe speeds")
+        take_turn(db, "drop probe speeds")
         if file is not None:
             dataset, span = _of_file(db, file, dataset, span)
         dataset = find_dataset(db, dataset)
@@ -89,17 +94,17 @@ def drop_probes(
         changed: set[int] = set()
         for months in days.stored_months(db, _chosen(load_segments(db, dataset), segments), span):
             readings = days.load_months(db, months)
-            day = days.day_numbers(readings["key"])
+            day = keys.day_numbers(readings["key"])
             doomed = (day >= day_number(span.first)) & (day <= day_number(span.last))
             if file is not None:
                 doomed &= readings["file"] == file
             if doomed.any():
                 days.save_days(db, readings.compress(~doomed), readings["key"][doomed])
                 lost.update(dict(np.column_stack(np.unique(readings["file"][doomed], return_counts=True)).tolist()))
-                changed.update(np.unique(days.segment_ids(readings["key"][doomed])).tolist())
+                changed.update(np.unique(keys.segment_ids(readings["key"][doomed])).tolist())
         discount(db, lost)
-        db.rows("DELETE FROM store.probe_file WHERE readings = 0")
-        days.observe_references(db, changed)
+        forget_empty(db)
+        observe_references(db, changed)
         return lost.total()
 
 

@@ -71,7 +71,7 @@ class Assigner:
         traffic = {peak: Traffic() for peak in PEAKS}
         for peak in PEAKS:
             for outbound in (True, False):
-                tree = self.paths[peak].tree(site.driveways, outbound)
+                tree = Tree(self.paths[peak], site.driveways, outbound)
                 loads: dict[int, float] = defaultdict(float)
                 for use, ends in uses:
                     if vehicles := self._one_way(use, peak, outbound):

@@ -46,9 +46,6 @@ class Paths:
         for place in np.argsort(-self.cost[:count], kind="stable").tolist():
             self.by_ends[self.links[place]] = place
 
-    def tree(self, driveways: list[Driveway], outbound: bool) -> "Tree":
-        return Tree(self, driveways, outbound)
-
 
 class Tree:
     """Paths from the site, or to it. Those to it are searched backwards."""
