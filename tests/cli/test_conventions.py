@@ -99,9 +99,8 @@ def test_a_name_is_printed_where_there_is_no_locale(town):
 
 
 def test_help_loads_no_heavy_library():
-    probe = (
-        "import sys, netdb.cli; print([m for m in ('psycopg', 'numpy', 'sqlalchemy', 'pydantic') if m in sys.modules])"
-    )
+    heavy = "psycopg", "numpy", "sqlalchemy", "pydantic", "jinja2", "openpyxl", "starlette", "tqdm"
+    probe = f"import sys, netdb.cli; print([m for m in {heavy} if m in sys.modules])"
     assert subprocess.run([sys.executable, "-c", probe], capture_output=True, text=True, check=True).stdout == "[]\n"
 
 

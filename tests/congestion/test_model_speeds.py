@@ -8,6 +8,7 @@ from pytest import approx
 
 import netdb
 from netdb import NetdbError
+from tests.made_up_run import made_up_run
 from tests.town import MILE, X, Y
 
 COLUMNS = "tmc,miles,start_longitude,start_latitude,end_longitude,end_latitude"
@@ -37,12 +38,7 @@ def laid(probes):
 
 def stored_run(db, minutes):
     """A made-up result: every link takes so long."""
-    run = db.value(
-        """INSERT INTO store.run (at, author, year, scenario, period, last_edit_id, demand, demand_sha256, classes,
-            options, gap, converged, iterations, solve_seconds, objective, vmt, vht, unassigned_trips, notes)
-        SELECT now(), '', 2025, 'plan', 'AM', max(id), '', '', '{}', '{}', 0, true, 1, 0, 0, 0, 0, 0, '{}'
-        FROM store.edit RETURNING id"""
-    )
+    run = made_up_run(db)
     db.rows(
         """INSERT INTO store.run_link (run_id, link_id, a, b, volume, minutes, class_volumes, distance, free_minutes,
             ftype) SELECT %s, netdb_id, a, b, 100, %s, '{}', distance, 1, ftype FROM net.links(2025)""",

@@ -19,6 +19,7 @@ from dbfread import DBF
 import netdb
 from tests import town
 from tests.impact.files import OFFICE, TABLE_5, counts, development
+from tests.made_up_run import made_up_run
 from tests.real_networks import washington
 from tests.shared_data import DATA, needs_data
 
@@ -160,12 +161,7 @@ def test_trips_to_a_zone_at_an_intersection_take_the_leg_that_points_its_way(stu
 
 
 def test_a_stored_run_gives_its_zones_trips_and_its_times(study, grid):
-    run = grid.value(
-        """INSERT INTO store.run (at, author, year, scenario, period, last_edit_id, demand, demand_sha256, classes,
-            options, gap, converged, iterations, solve_seconds, objective, vmt, vht, unassigned_trips, notes)
-        SELECT now(), '', 2025, 'plan', 'AM', max(id), 'gone.omx', '', '{sov}', '{}', 0, true, 1, 0, 0, 0, 0, 0, '{}'
-        FROM store.edit RETURNING id"""
-    )
+    run = made_up_run(grid, "gone.omx", ["sov"])
     grid.rows(
         """INSERT INTO store.run_link (run_id, link_id, a, b, volume, minutes, class_volumes)
         SELECT %s, netdb_id, a, b, 0, CASE WHEN (a, b) = (20033, 20034) THEN 30 ELSE free_flow_time END, '{0}'

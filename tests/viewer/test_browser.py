@@ -11,7 +11,7 @@ from matplotlib.image import imread
 
 import netdb
 from netdb.maps.legends import CHANGES
-from tests.viewer.conftest import HOSTILE, place, planned
+from tests.viewer.served import HOSTILE, place, planned
 
 pytestmark = pytest.mark.skipif(PROGRAM is None, reason="needs Chromium")
 

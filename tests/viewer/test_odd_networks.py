@@ -5,8 +5,7 @@ import pytest
 
 import netdb
 from tests import town
-from tests.viewer.conftest import Site
-from tests.viewer.test_routes import tile
+from tests.viewer.served import Site, tile
 
 WRONG = {
     "degrees": ("is a speck", {n: (-77 + x / 1e7, 39 + y / 1e7) for n, (x, y) in town.NODES.items()}),

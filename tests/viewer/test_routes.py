@@ -1,5 +1,4 @@
 import json
-import math
 import signal
 import socket
 import subprocess
@@ -7,7 +6,6 @@ import sys
 from collections import Counter
 from pathlib import Path
 
-import mapbox_vector_tile
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -15,16 +13,7 @@ from hypothesis import strategies as st
 import netdb
 from netdb.viewer import app
 from tests import town
-from tests.viewer.conftest import HOSTILE, Site, place, planned
-
-
-def tile(site, zoom=11, at=None, **parameters):
-    """Each layer's features in the tile that holds the town, as another reader finds them."""
-    lon, lat = at or place(1, 0.5)
-    x, y = (lon + 180) / 360 * 2**zoom, (1 - math.asinh(math.tan(math.radians(lat))) / math.pi) / 2 * 2**zoom
-    status, headers, body = site.open(f"tiles/{zoom}/{int(x)}/{int(y)}.mvt", **parameters)
-    assert (status, headers["Content-Type"]) == (200, "application/vnd.mapbox-vector-tile"), body
-    return {name: layer["features"] for name, layer in mapbox_vector_tile.decode(body).items()}
+from tests.viewer.served import HOSTILE, Site, place, planned, tile
 
 
 def links_by_label(site, **parameters):
