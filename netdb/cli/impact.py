@@ -144,6 +144,7 @@ def _summary(done: "netdb.ImpactStudy", files: list[Path]) -> Summary:
     from netdb.studies.impact.report.intersections import summary_parts
     from netdb.studies.impact.report.values import study_values
 
-    values = study_values(done) | {"files": list(map(str, files))}
+    values = study_values(done)
+    values["files"] = list(map(str, files))
     words = parts_as_text([*(summary_parts(done) if done.intersections else ()), *finding_parts(done)])
     return Summary(words + f"\n\nSee {', '.join(values['files'])}." * bool(files), values, values["intersections"])

@@ -74,7 +74,7 @@ def mean_speeds(db: Database, segments: Sequence[Segment], months: range, hours:
         minutes.append(part.minutes[..., hours].sum(axis=(1, 2)))
         paces.append(np.nansum(part.minutes[..., hours] / part.speed[..., hours], axis=(1, 2)))
     observed = np.concatenate(minutes)
-    return observed / np.where(observed > 0, np.concatenate(paces), np.nan)
+    return np.asarray(observed / np.where(observed > 0, np.concatenate(paces), np.nan))
 
 
 def mean_indices(db: Database, segments: Sequence[Segment], months: range, hours: Whole) -> Floats:
