@@ -30,7 +30,7 @@ class View:
     height: float | None = None
     connectors: bool = False
     label: str | None = None
-    """The column to write along the links. By default it is the profile's street name, on a close view."""
+    """The column to write along the links. By default it is the street's name, on a close view."""
     nodes: bool = False
 
 
@@ -142,7 +142,7 @@ def _roads(
     rows = db.rows(
         f"""SELECT a, b, ST_AsBinary(geom, 'NDR') AS wkb, core.class_of(vals -> %(name)s::text, {AS_SQL}) AS class,
             core.lane_weight(vals -> (SELECT coalesce(%(lanes)s::text, core.lanes_column())), {CONNECTOR}) AS weight,
-            vals ->> (SELECT lower(coalesce(%(label)s::text, core.profile('links', 'street') #>> '{{}}'))) AS label
+            vals ->> (SELECT coalesce(%(label)s::text, core.street_column(needed => false))) AS label
         FROM core.links(%(year)s::integer, %(scenario)s) ORDER BY a, b, parallel""",
         {**in_legend(legend), "year": year, "scenario": scenario, "label": label, "lanes": lanes},
     )

@@ -248,6 +248,10 @@ def test_a_stop_signs_delay_is_averaged_and_a_busy_site_takes_every_test(study, 
     assert done.buses[0].load == 1 and done.verdict == "inadequate"
 
 
+def test_an_intersection_is_named_for_its_streets(study):
+    assert at(study(), 20033).at.name == "Avenue 3 & Street 3"
+
+
 def test_a_route_that_ends_behind_its_name_is_named(grid, tmp_path):
     routes = [{"name": "Main St west", "node": node, "percent": 50} for node in (WEST, EAST)]
     (note,) = netdb.impact_scope(grid, development(tmp_path, **SITE, distribution={"route": routes})).notes

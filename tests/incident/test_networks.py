@@ -60,6 +60,7 @@ def test_a_year_a_scenario_a_turn_ban_and_stored_counts(new_db, tmp_path):
     netdb.add_scenario(db, "no-build", exclude=["wider"])
     built, unbuilt = (run(year=2030, scenario=name, link="20001-20002") for name in ("plan", "no-build"))
     assert built.links[0]["base_capacity"] == approx(1.5 * unbuilt.links[0]["base_capacity"])
+    assert built.links[0]["name"] == "Main St"
     assert built.links[0]["volume"] < built.links[0]["base_volume"]
 
     done = run(link="20001-20002", counts_year=2025)

@@ -71,7 +71,7 @@ def read_roads(db: Database, study: IncidentStudy, demand: Path, notes: list[str
         )
         rows = db.rows(
             """SELECT id, coalesce(lanes, core.as_number(vals -> 'lanes')) AS lanes,
-                vals ->> (SELECT lower(core.profile('links', 'street') #>> '{}')) AS street
+                vals ->> (SELECT core.street_column(needed => false)) AS street
             FROM core.link_access(%(year)s::integer, %(scenario)s, %(period)s)""",
             chosen,
         )

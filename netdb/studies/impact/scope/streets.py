@@ -134,13 +134,14 @@ def read_streets(db: Database, year: int | None, scenario: str | None, scope: Sc
             periods[peak] = db.value("SELECT (core.period_of(%s, %s)).name", [chosen["scenario"], period])
         rows = db.rows(
             f"""SELECT a, b, ST_AsBinary(geom, 'NDR') AS wkb, {CONNECTOR} AS connector,
-                core.as_number(vals -> 'ftype') AS ftype, vals ->> lower(%(street)s::text) AS street
+                core.as_number(vals -> 'ftype') AS ftype,
+                vals ->> (SELECT core.street_column(needed => false)) AS street
             FROM core.links(%(year)s::integer, %(scenario)s)
             WHERE geom IS NOT NULL AND a <> b AND id IN (
                 SELECT l.id FROM unnest(%(periods)s::text[]) p, core.link_access(%(year)s::integer, %(scenario)s, p) l
                 WHERE l.open_to <> '{{}}')
             ORDER BY a, b, parallel""",
-            chosen | {"street": profile["links"].get("street"), "periods": sorted(set(periods.values()))},
+            chosen | {"periods": sorted(set(periods.values()))},
         )
         if not rows:
             raise NetdbError(
