@@ -107,8 +107,13 @@ def run_legend(db: Database, run: int, measure: str = "volume") -> Legend:
         breaks, colours = [0, *(_round(speed, 2) for speed in loaded["speeds"] or ())], TRAFFIC[::-1]
     breaks = sorted(set(map(float, breaks)))
     classes = _ranged(breaks, colours, slowest_on_top=measure == "speed")
-    in_mph = measure == "speed" and db.call("core.miles_per_unit", stored["scenario"]) == 1
+    in_mph = measure == "speed" and db.call("core.miles_per_unit", scenario_or_plan(db, stored)) == 1
     return Legend(measure, MEASURES[measure] + ", mph" * in_mph, classes, breaks=breaks, widest=widest)
+
+
+def scenario_or_plan(db: Database, run: Row) -> str:
+    """A run outlives its scenario, and is then drawn on the plan."""
+    return db.value("SELECT name FROM store.scenario WHERE name = %s", [run["scenario"]]) or "plan"
 
 
 def mode_classes(db: Database) -> dict[int, Class]:

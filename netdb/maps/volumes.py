@@ -11,7 +11,7 @@ from netdb.database import Database, Row
 from netdb.errors import NetdbError, some
 from netdb.maps.base import CONNECTOR, VERY_CLOSE, BaseMap, View, in_legend, network_name, period_name, placed
 from netdb.maps.layers import Bands, Bandwidth, Labels
-from netdb.maps.legends import Class, mode_classes, run_legend
+from netdb.maps.legends import Class, mode_classes, run_legend, scenario_or_plan
 from netdb.maps.shapes import Shapes
 from netdb.maps.sheet import Sheet
 from netdb.maps.transit import NO_MODE, Hop, hop_shapes, hops
@@ -22,7 +22,7 @@ TITLES = {"volume": "Traffic volumes", "vc": "Traffic volumes and congestion", "
 def volume_map(db: Database, run: int, measure: str, widest: float | None, view: View) -> Sheet:
     legend = run_legend(db, run, measure.lower())
     (stored,) = db.call_rows("core.stored_run", run)
-    year, scenario = _network(db, stored)
+    year, scenario = stored["year"], scenario_or_plan(db, stored)
     # A link that its network has since lost is drawn straight.
     rows = db.rows(
         f"""WITH link AS MATERIALIZED (SELECT id, a AS tail, b AS head, geom
@@ -54,7 +54,7 @@ def load_map(
 ) -> Sheet:
     """The lines that share a link make one band, in the colour of the mode that carries most there."""
     (stored,) = db.call_rows("core.stored_transit_run", run)
-    year, scenario = _network(db, stored)
+    year, scenario = stored["year"], scenario_or_plan(db, stored)
     calls: list[Row] = db.rows(
         "SELECT line, mode, nodes, load FROM store.transit_run_call WHERE run_id = %s ORDER BY number", [run]
     )
@@ -92,12 +92,6 @@ def _fits(line: str, pattern: str) -> bool:
     """As in the line commands, only * and ? are wild, and only with one is case ignored."""
     wild = escape(pattern.lower()).replace("[*]", "*").replace("[?]", "?")
     return bool({"*", "?"} & set(pattern)) and fnmatchcase(line.lower(), wild)
-
-
-def _network(db: Database, run: Row) -> tuple[int, str]:
-    """A run outlives its scenario, and is then drawn on the plan."""
-    there = db.value("SELECT true FROM store.scenario WHERE name = %s", [run["scenario"]])
-    return run["year"], run["scenario"] if there else "plan"
 
 
 def _draw(

@@ -37,6 +37,13 @@ def test_from_the_files_to_a_report_and_a_drop(db, cli, tmp_path):
     assert [row["month"] for row in cli("congestion list --by month --format json").json] == ["2024-07"]
 
 
+def test_one_segment_may_be_dropped_by_its_name_alone(probes):
+    probes.segments([f"{code},1,I-1,NORTHBOUND,1,UTC,1" for code in ("A", "B", "AB")])
+    probes.readings(*drawn(A="#", B="#", AB="#"))
+    assert netdb.drop_probes(probes.db, segments="AB") == 1
+    assert [len(probes.stored(code)) for code in ("A", "B", "AB")] == [1, 1, 0]
+
+
 def test_with_two_datasets_a_command_must_name_one(probes):
     probes.segments(dataset="cars")
     probes.segments(dataset="trucks")

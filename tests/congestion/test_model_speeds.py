@@ -80,6 +80,15 @@ def test_a_link_takes_the_time_of_the_segments_on_it_in_the_runs_weekday_hours(l
         netdb.compare_speeds(laid.db, run, hours="22-2")
 
 
+def test_a_network_in_kilometres_has_its_assigned_speeds_in_miles_an_hour(laid):
+    netdb.set_profile(laid.db, laid.write("km.toml", 'extends = "cog"', "[links]", "feet_per_distance_unit = 3280.84"))
+    laid.readings("west,2025-07-01 08:00,45,60")
+    run = stored_run(laid.db, minutes=1.5)
+    laid.db.rows("UPDATE store.run_link SET distance = 1.609344")
+    (link,) = netdb.compare_speeds(laid.db, run).links
+    assert (link["miles"], link["assigned_mph"], link["observed_mph"]) == approx((1, 40, 45))
+
+
 def test_a_segment_takes_the_hov_lane_beside_its_road_only_if_it_is_named_so(probes):
     probes.db.checkout("base")
     lane = [20001, netdb.add_node(probes.db, X + MILE / 2, Y + 200), 20002]

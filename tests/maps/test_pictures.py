@@ -204,6 +204,18 @@ def test_a_place_is_in_the_middle_and_fills_the_frame(draw, place):
     assert "South St" not in picture.texts
 
 
+def test_a_close_view_names_its_streets_though_the_profile_names_no_column(draw):
+    assert {"Main St", "West St"} <= set(draw("--around 20001 --radius 0.9").texts)
+
+
+def test_a_run_whose_scenario_is_gone_is_drawn_on_the_plan(name, tmp_path):
+    with netdb.connect(name) as db, db.edit(dry_run=True):
+        db.rows("UPDATE store.run SET scenario = 'no-build'")
+        netdb.drop_scenario(db, "no-build")
+        netdb.draw_map(db, tmp_path / "map.svg", run=1, color="speed")
+    assert {"Congested speed, mph", "30 or more"} <= set(Picture((tmp_path / "map.svg").read_bytes()).texts)
+
+
 def test_a_box_may_be_in_degrees_and_a_page_of_any_size(draw):
     lon, lat = pyproj.Transformer.from_crs(2248, 4326, always_xy=True).transform(X + MILE, Y)
     picture = draw(f"--box {lon - 0.004},{lat - 0.002},{lon + 0.004},{lat + 0.002} --lonlat --nodes --size 6x4")
@@ -218,7 +230,8 @@ def test_a_mile_is_a_mile_on_both_scales_in_any_coordinates(new_db, crs, tmp_pat
     netdb.import_tables(db, *town.write(tmp_path, nodes={n: convert(*xy) for n, xy in town.NODES.items()}), 2025)
     netdb.draw_map(db, tmp_path / "map.svg", color="street")
     picture = Picture((tmp_path / "map.svg").read_bytes())
-    lengths = [np.hypot(*np.ptp(mark.xy, axis=0)) for mark in picture.marks]
+    drawn = [mark for mark in picture.marks if mark.style.get("fill") != "#ffffff"]  # not the labels' backing
+    lengths = [np.hypot(*np.ptp(mark.xy, axis=0)) for mark in drawn]
     assert lengths == pytest.approx([1] * 14, rel=0.005)
     assert picture.scales[0] == pytest.approx(picture.scales[1], rel=0.001)
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from netdb.arguments import several
 from netdb.database import Database
 from netdb.errors import NetdbError, some
 from netdb.imports.summary import log_notes
@@ -85,7 +86,7 @@ def import_probes(
         raise NetdbError("A dataset's name cannot be blank.", "Give one such as inrix.")
     timezone, road_class = timezone and find_zone(timezone), road_class and road_class_named(road_class)
     mapped, done = check_mapping(mapping or {}), ImportedProbes(dataset)
-    paths = [Path(file) for file in ([files] if isinstance(files, str | Path) else files)]
+    paths = [Path(file) for file in several(files)]
     with db.transaction(), open_sources(paths, mapped, encoding, done.notes) as sources:
         take_turn(db, "import probe speeds")
         changed: set[int] = set()

@@ -72,7 +72,9 @@ def compare_speeds(
             continue
         reason = "no readings in these hours" if keys else "the run lacks its links" if match.pieces else match.status
         unmatched.append({"segment": segment.code, "location": segment.location, "status": reason})
-    links = [_link(loaded[key], pieces[key]) for key in sorted(pieces, key=lambda k: k[1:]) if loaded[key]["distance"]]
+    unit = float(db.call("core.miles_per_unit", stored["scenario"]) or 1)
+    measured = [key for key in sorted(pieces, key=lambda key: key[1:]) if loaded[key]["distance"]]
+    links = [_link(loaded[key], unit * loaded[key]["distance"], pieces[key]) for key in measured]
     if not links:
         raise NetdbError(
             f"No segment gives a speed to a link of run {run}: {reasons(unmatched)}.",
@@ -109,11 +111,11 @@ def _hours(db: Database, period: str, given: str | None) -> tuple[int, int]:
     return int(found[1]), int(found[2])
 
 
-def _link(link: Row, pieces: list[tuple[str, float, float]]) -> Row:
+def _link(link: Row, miles: float, pieces: list[tuple[str, float, float]]) -> Row:
     covered = sum(share for _, share, _ in pieces)
-    observed, assigned = covered / sum(share / mph for _, share, mph in pieces), 60 * link["distance"] / link["minutes"]
+    observed, assigned = covered / sum(share / mph for _, share, mph in pieces), 60 * miles / link["minutes"]
     values = (
-        *(link["a"], link["b"], link["ftype"], link["distance"], link["volume"]),
+        *(link["a"], link["b"], link["ftype"], miles, link["volume"]),
         *(observed, assigned, assigned - observed, assigned / observed),
         *(100 * min(covered, 1), [code for code, _, _ in pieces]),
     )

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from netdb.arguments import several
 from netdb.database import Database, Rows
 from netdb.errors import NetdbError, some
 from netdb.readers.table import shown
@@ -71,7 +72,7 @@ def drop_probes(
     dataset: str | None = None,
     file: int | None = None,
     during: str | None = None,
-    segments: Sequence[str] = (),
+    segments: str | Sequence[str] = (),
     everything: bool = False,
 ) -> int:
     """Removes for good the readings that meet all the conditions given, and says how many.
@@ -92,7 +93,7 @@ def drop_probes(
             return sum(row["readings"] for row in files)
         lost: Counter[int] = Counter()
         changed: set[int] = set()
-        for months in days.stored_months(db, _chosen(load_segments(db, dataset), segments), span):
+        for months in days.stored_months(db, _chosen(load_segments(db, dataset), several(segments)), span):
             readings = days.load_months(db, months)
             day = keys.day_numbers(readings["key"])
             doomed = (day >= day_number(span.first)) & (day <= day_number(span.last))
