@@ -10,9 +10,9 @@ from typing import Annotated
 import typer
 
 import netdb
-from netdb.cli import groups
+from netdb.cli import groups, options
 from netdb.cli.commands import reads, writes
-from netdb.cli.options import Db, Format, Release, Scenario, Style, Year, names
+from netdb.cli.options import Db, Format, Release, Scenario, Style, Year
 from netdb.cli.output import Abridged, Result, Summary, show, table
 
 LONGEST_RUN, FIRST_OF_RUN = 50, 5
@@ -44,18 +44,18 @@ def check(
     Example: netdb check --year 2040
     """
     _one_year_or_all(year, all_years)
-    chosen = names(rule)
+    names = options.names(rule)
     with netdb.connect(address) as db:
         if rules:
             return show(list_rules(db), style)
-        found = netdb.findings(db, year, netdb.in_release(scenario, release), rules=chosen, all_years=all_years)
+        found = netdb.findings(db, year, netdb.in_release(scenario, release), rules=names, all_years=all_years)
     unsettled = [row for row in found if row["accepted"] is None]
     columns = [name for name in found.columns if name != "fix" and (accepted or name != "accepted")]
     shown = netdb.Rows(({name: row[name] for name in columns} for row in (found if accepted else unsettled)), columns)
     if style is not Style.table:
         show(shown, style)
     elif shown:
-        show(shown if chosen else _folded(shown), style)
+        show(shown if names else _folded(shown), style)
     if unsettled and style is Style.table:
         tally = Counter((row["rule"], row["fix"]) for row in unsettled)
         fixes = [{"rule": name, "findings": count, "fix": fix} for (name, fix), count in tally.items()]
