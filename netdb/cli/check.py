@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 import netdb
-from netdb.cli import groups
+from netdb.cli import groups, options
 from netdb.cli.commands import reads, writes
 from netdb.cli.options import Db, Format, Release, Scenario, Style, Year
 from netdb.cli.output import Abridged, Result, Summary, show, table
@@ -44,7 +44,7 @@ def check(
     Example: netdb check --year 2040
     """
     _one_year_or_all(year, all_years)
-    names = [name.strip() for word in rule or () for name in word.split(",")]
+    names = options.names(rule)
     with netdb.connect(address) as db:
         if rules:
             return show(list_rules(db), style)

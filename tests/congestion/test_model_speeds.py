@@ -8,6 +8,7 @@ from pytest import approx
 
 import netdb
 from netdb import NetdbError
+from tests.made_up_run import made_up_run
 from tests.town import MILE, X, Y
 
 COLUMNS = "tmc,miles,start_longitude,start_latitude,end_longitude,end_latitude"
@@ -37,12 +38,7 @@ def laid(probes):
 
 def stored_run(db, minutes):
     """A made-up result: every link takes so long."""
-    run = db.value(
-        """INSERT INTO store.run (at, author, year, scenario, period, last_edit_id, demand, demand_sha256, classes,
-            options, gap, converged, iterations, solve_seconds, objective, vmt, vht, unassigned_trips, notes)
-        SELECT now(), '', 2025, 'plan', 'AM', max(id), '', '', '{}', '{}', 0, true, 1, 0, 0, 0, 0, 0, '{}'
-        FROM store.edit RETURNING id"""
-    )
+    run = made_up_run(db)
     db.rows(
         """INSERT INTO store.run_link (run_id, link_id, a, b, volume, minutes, class_volumes, distance, free_minutes,
             ftype) SELECT %s, netdb_id, a, b, 100, %s, '{}', distance, 1, ftype FROM net.links(2025)""",
@@ -82,6 +78,15 @@ def test_a_link_takes_the_time_of_the_segments_on_it_in_the_runs_weekday_hours(l
     assert [link["observed_mph"] for link in netdb.compare_speeds(laid.db, run, hours="15-19").links] == [approx(45)]
     with pytest.raises(NetdbError, match=r"No segment gives a speed.*no readings in these hours \(4\)"):
         netdb.compare_speeds(laid.db, run, hours="22-2")
+
+
+def test_a_network_in_kilometres_has_its_assigned_speeds_in_miles_an_hour(laid):
+    netdb.set_profile(laid.db, laid.write("km.toml", 'extends = "cog"', "[links]", "feet_per_distance_unit = 3280.84"))
+    laid.readings("west,2025-07-01 08:00,45,60")
+    run = stored_run(laid.db, minutes=1.5)
+    laid.db.rows("UPDATE store.run_link SET distance = 1.609344")
+    (link,) = netdb.compare_speeds(laid.db, run).links
+    assert (link["miles"], link["assigned_mph"], link["observed_mph"]) == approx((1, 40, 45))
 
 
 def test_a_segment_takes_the_hov_lane_beside_its_road_only_if_it_is_named_so(probes):

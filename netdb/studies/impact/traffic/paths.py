@@ -11,7 +11,7 @@ from netdb.assignment.loading import Settings, pose
 from netdb.assignment.network import Network
 from netdb.database import Rows
 from netdb.readers.matrices import Demand
-from netdb.studies.impact.driveways import Driveway
+from netdb.studies.impact.scope.driveways import Driveway
 
 Link = tuple[int, int]
 SITE = -1
@@ -45,9 +45,6 @@ class Paths:
         self.by_ends: dict[Link, int] = {}
         for place in np.argsort(-self.cost[:count], kind="stable").tolist():
             self.by_ends[self.links[place]] = place
-
-    def tree(self, driveways: list[Driveway], outbound: bool) -> "Tree":
-        return Tree(self, driveways, outbound)
 
 
 class Tree:
