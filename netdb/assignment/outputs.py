@@ -2,9 +2,8 @@
 
 import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from uuid import uuid4
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from netdb.assignment.network import Network
 from netdb.assignment.results import Flows
 from netdb.errors import NetdbError
 from netdb.writers.delimited import write_csv
+from netdb.writers.drafts import draft_folder
 
 
 def check_paths(outputs: Mapping[str, Path], inputs: Mapping[str, Path]) -> None:
@@ -35,17 +35,18 @@ def check_paths(outputs: Mapping[str, Path], inputs: Mapping[str, Path]) -> None
 @contextmanager
 def drafting(outputs: Mapping[str, Path]) -> Iterator[dict[str, Path]]:
     """Gives a draft for each file. They take their places only if all that is done inside succeeds."""
-    drafts = {option: path.resolve().with_name(f".netdb-run-{uuid4().hex}") for option, path in outputs.items()}
+    places = {option: path.resolve() for option, path in outputs.items()}
     try:
-        yield drafts
-        for option, draft in drafts.items():
-            draft.replace(outputs[option].resolve())
+        with ExitStack() as held:
+            drafts = {
+                option: held.enter_context(draft_folder(path.parent)) / path.name for option, path in places.items()
+            }
+            yield drafts
+            for option, draft in drafts.items():
+                draft.replace(places[option])
     except OSError as error:
         files = " or ".join(f"{option} {path}" for option, path in outputs.items())
         raise NetdbError(f"{files} cannot be written: {error.strerror or error}.", "Choose another place.") from None
-    finally:
-        for draft in drafts.values():
-            draft.unlink(missing_ok=True)
 
 
 def stamps(files: Mapping[str, Path]) -> dict[str, list[int] | None]:

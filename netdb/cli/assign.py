@@ -54,7 +54,7 @@ def assign(
 
     Example: netdb assign --year 2040 --demand am.omx --period AM --flows am.csv
     """
-    from netdb.assignment.progress_bar import ProgressBar
+    from netdb.cli.progress_bar import ProgressBar
 
     options: dict[str, Any] = {
         "scenario": netdb.in_release(scenario, release),

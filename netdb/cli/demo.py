@@ -32,7 +32,7 @@ def demo(
     Example: netdb demo --out netdb-demo
     """
     print("Loading, exporting and assigning a made-up region. The first run also compiles the solver.", file=sys.stderr)
-    from netdb.assignment.progress_bar import ProgressBar
+    from netdb.cli.progress_bar import ProgressBar
 
     with closing(ProgressBar()) as bar:
         done = netdb.run_demo(db, out, progress=bar)

@@ -39,7 +39,7 @@ def search(
 
     Example: netdb toll search --demand 'trips-{period}.omx' --project tolls-2040
     """
-    from netdb.assignment.progress_bar import ProgressBar
+    from netdb.cli.progress_bar import ProgressBar
 
     with closing(ProgressBar()) as bar:
         done = netdb.search_tolls(

@@ -6,7 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -26,6 +25,7 @@ from netdb.transit.fares.schedule import (
     warn_of_missing_fare_zones,
 )
 from netdb.transit.fares.skim_files import MATRICES, SKIM_AGAIN, SUFFIX, MatrixRows, SkimFile, find_skims, opened
+from netdb.writers.drafts import draft_folder, nearest_folder
 from netdb.writers.omx import Matrix, write_omx
 
 BATCH = 2**14  # cells, few enough for their working arrays to stay in the processor's cache
@@ -73,18 +73,18 @@ def zone_fares(
     folder, rows = Path(out), []
     tables: dict[str, Matrix] = {name: np.empty((len(zones), len(zones)), np.float32) for name in TABLES}
     try:
-        with TemporaryDirectory(prefix=".netdb-", dir=_nearest(folder)) as drafts:
+        with draft_folder(nearest_folder(folder)) as drafts:
             for skim in found:
                 schedule, name = schedules[str(skim.attributes["period"])], f"{skim.path.stem}{SUFFIX}.omx"
                 tallies = _fill(tables, skim, schedule, no_path, threads or available_cores())
                 attributes: dict[str, Any] = {**skim.attributes, **network, "deflator": schedule.deflator}
-                write_omx(Path(drafts, name), zones, tables, attributes, threads)
+                write_omx(drafts / name, zones, tables, attributes, threads)
                 rows.append(_summary(name, tallies))
             folder.mkdir(parents=True, exist_ok=True)
             if blocking := [row["file"] for row in rows if (folder / row["file"]).is_dir()]:
                 raise NetdbError(f"{folder / blocking[0]} is a folder, where the fares have a file.", "Move it away.")
             for row in rows:
-                Path(drafts, row["file"]).replace(folder / row["file"])
+                (drafts / row["file"]).replace(folder / row["file"])
     except OSError as error:
         raise NetdbError(
             f"{folder} cannot be written: {error.strerror or error}.",
@@ -104,13 +104,6 @@ def _chosen(found: list[SkimFile], what: str, given: Any) -> Any:
     if others := [value for value in stated if value.lower() != str(given).lower()]:
         log.warning("The skims are of %s %s, and get the fares of %s.", what, some(others), given)
     return given
-
-
-def _nearest(folder: Path) -> Path:
-    found = next(path for path in (folder, *folder.absolute().parents) if path.exists())
-    if not found.is_dir():
-        raise NetdbError(f"{found} is not a folder.", "Name a folder for the fares.")
-    return found
 
 
 def _fill(tables: dict[str, Matrix], skim: SkimFile, schedule: Schedule, no_path: float, threads: int) -> list[_Tally]:
