@@ -3,12 +3,15 @@
 from pathlib import Path
 
 from netdb.database import Database, Rows
+from netdb.database.crs import read_crs
 from netdb.errors import NetdbError
 from netdb.gtfs.feeds import find_feed
 
-_REPORT = (
-    "line, route_id, direction_id, variant, mode, change, held, trips, patterns, score, miles, feed_miles, gaps, note"
+COLUMNS = (
+    *("line", "route_id", "direction_id", "variant", "mode", "change", "held", "trips", "patterns"),
+    *("score", "miles", "feed_miles", "gaps", "note"),
 )
+_REPORT = ", ".join(COLUMNS)
 _NUMBERS = ("direction_id", "variant", "mode", "held", "trips", "patterns", "score", "miles", "feed_miles", "gaps")
 
 
@@ -32,7 +35,7 @@ def write_gtfs_review(db: Database, feed: str, file: str | Path) -> None:
         query = f"SELECT {columns}, ST_AsBinary({geometry}) AS wkb FROM net.{view} WHERE feed = %s ORDER BY id"
         rows = db.rows(query, [name])
         layers.append(features(layer, "LineString", [row for row in rows if row["wkb"]], rows.columns[:-1], _NUMBERS))
-    write_geopackage(Path(file), layers, f"EPSG:{db.value('SELECT core.srid()')}")
+    write_geopackage(Path(file), layers, read_crs(db))
 
 
 def gtfs_crosswalk(db: Database, feed: str) -> Rows:
