@@ -34,6 +34,7 @@ def takes_the_same_calls(old, new):
 
 
 @pytest.mark.slow
+@pytest.mark.embedded
 @pytest.mark.parametrize("commit", RELEASES)
 def test_a_releases_database_opens_whole_and_its_names_still_work(databases, tmp_path, commit):
     archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True)
