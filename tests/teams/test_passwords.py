@@ -24,8 +24,9 @@ from psycopg import sql
 import netdb
 from netdb import NetdbError
 from netdb.database.address import find_address
+from tests.assignment.cases import with_zones
 from tests.gtfs.feeds import MAIN_ST, Feed, zipped
-from tests.runs.region import trips, with_zones
+from tests.runs.region import trips
 
 PASSWORD = "Zq1x@Zq2x/Zq3x#Zq4x?Zq5x:Zq6x%Zq7x&Zq8x Zq9x"
 ENCODED = quote(PASSWORD, safe="")
