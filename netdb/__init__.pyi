@@ -147,16 +147,13 @@ from .assignment.run import assign as assign
 from .assignment.day import Day as Day, assign_day as assign_day
 from .assignment.results import Assignment as Assignment, Unassigned as Unassigned
 from .solver.progress import Progress as Progress
-from .checks import (
+from .checks.accepting import (
     accept_findings as accept_findings,
-    add_rule as add_rule,
-    check as check,
-    drop_rule as drop_rule,
-    findings as findings,
     list_acceptances as list_acceptances,
-    list_rules as list_rules,
     reopen_findings as reopen_findings,
 )
+from .checks.finding import check as check, findings as findings
+from .checks.rules import add_rule as add_rule, drop_rule as drop_rule, list_rules as list_rules
 
 # The highway build
 from .highway_build import built_links as built_links, list_zones as list_zones

@@ -10,6 +10,7 @@ BEGIN
             'base', 'find_phase', 'resolve', 'editor', 'stretches', 'pieces', 'stretch_in_view', 'splits_needed',
             'warn_of_other_changes', 'change_link_row', 'responsible', 'labels',
             'reached_by', 'sort_out_varying', 'refresh_spans', 'fold_links', 'fold_nodes',
+            'split_influences', 'roads_beside', 'with_splits',
             'guess_last_zone', 'next_links', 'search', 'hops', 'roads_under', 'road_nodes', 'closures', 'hop_miles')
     LOOP
         EXECUTE format(

@@ -84,6 +84,38 @@ END $$;
 COMMENT ON FUNCTION core.detour_influences IS
     'The detours that lines may take, and whatever opens, closes or splits the roads of those.';
 
+CREATE FUNCTION core.split_influences(lines integer[]) RETURNS SETOF core.influence LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    IF NOT EXISTS (SELECT FROM store.split) THEN
+        RETURN;
+    END IF;
+    -- Lines share most of their nodes, so each node and road is looked up once. No plan can then read every split.
+    RETURN QUERY
+    WITH touched AS (
+        SELECT u.n, array_agg(l.id) AS change_ids, array_agg(l.line_id) AS line_ids
+        FROM store.line_change l, unnest(l.touches) AS u (n) WHERE l.line_id = ANY (lines) GROUP BY u.n
+    ), under AS (
+        SELECT p.road_id, l.line_id
+        FROM touched t
+        CROSS JOIN LATERAL (
+            SELECT p.road_id FROM core.position p
+            WHERE p.n = t.n AND (SELECT true FROM store.split s WHERE s.road_id = p.road_id LIMIT 1) OFFSET 0) p
+        CROSS JOIN LATERAL (SELECT unnest(t.change_ids), unnest(t.line_ids)) AS l (id, line_id)
+        GROUP BY p.road_id, l.line_id, l.id HAVING count(*) > 1
+    )
+    SELECT unnest(near.line_ids), c.*
+    FROM (SELECT road_id, array_agg(DISTINCT line_id) AS line_ids FROM under GROUP BY road_id) near
+    CROSS JOIN LATERAL (
+        SELECT c.id, c.phase_id, c.ended_by, c.import_id
+        FROM store.split t JOIN store.split_hold c ON c.split_id = t.id WHERE t.road_id = near.road_id
+        UNION ALL
+        SELECT c.id, c.phase_id, c.ended_by, c.import_id FROM store.link_change c
+        WHERE c.road_id = ANY (ARRAY(SELECT core.roads_beside(near.road_id))) AND c.action <> 'set'
+        OFFSET 0) c;
+END $$;
+COMMENT ON FUNCTION core.split_influences IS
+    'The splits under these lines, and whatever opens or closes the roads beside those.';
+
 CREATE FUNCTION core.influences(kind text, subjects integer[]) RETURNS SETOF core.influence LANGUAGE sql STABLE AS $$
     SELECT road_id, id, phase_id, ended_by, import_id FROM store.link_change
     WHERE kind = 'road' AND road_id = ANY (subjects)
@@ -102,21 +134,7 @@ CREATE FUNCTION core.influences(kind text, subjects integer[]) RETURNS SETOF cor
     UNION ALL
     (SELECT * FROM core.detour_influences(subjects) WHERE kind = 'line'
     UNION
-    SELECT near.line_id, c.id, c.phase_id, c.ended_by, c.import_id
-    FROM (
-        SELECT DISTINCT l.line_id, p.road_id
-        FROM store.line_change l CROSS JOIN unnest(l.touches) AS u (n) JOIN core.position p ON p.n = u.n
-        WHERE kind = 'line' AND l.line_id = ANY (subjects) AND p.road_id IN (SELECT road_id FROM store.split)
-        GROUP BY l.id, p.road_id HAVING count(*) > 1
-    ) near
-    CROSS JOIN LATERAL (
-        SELECT c.id, c.phase_id, c.ended_by, c.import_id
-        FROM store.split t JOIN store.split_hold c ON c.split_id = t.id WHERE t.road_id = near.road_id
-        UNION ALL
-        SELECT c.id, c.phase_id, c.ended_by, c.import_id
-        FROM core.roads_beside(near.road_id) AS direct (id)
-        JOIN store.link_change c ON c.road_id = direct.id AND c.action <> 'set'
-    ) c)
+    SELECT * FROM core.split_influences(subjects) WHERE kind = 'line')
 $$;
 COMMENT ON FUNCTION core.influences IS
     'The changes that bear on each road (its links, splits and moved nodes), node, or line (its own, and the splits '

@@ -8,7 +8,8 @@ SELECT core.define_rule('missing_node', 'error', 'core.missing_nodes',
     'Add the node with "netdb node add X Y --number N", or retire the link.');
 SELECT core.define_rule('unreachable_zone', 'error', 'core.road_faults',
     'No class can reach a zone, or leave it, in some period.',
-    'Correct its connectors, or the directions, lanes and limit codes of the links near it.');
+    'Correct its connectors, or the directions, lanes and limit codes of the links near it.',
+    apart => true);
 SELECT core.define_rule('broken_station', 'error', 'core.broken_stations',
     'A station in use names a node, lot, zone or bus node that the network lacks.',
     'Add the node, or correct the field with "netdb station set".');
@@ -36,7 +37,8 @@ SELECT core.define_rule('link_value', 'warning', 'core.odd_link_values',
     'Give the value with "netdb link set".');
 SELECT core.define_rule('duplicate_link', 'warning', 'core.road_faults',
     'Two links have the same A and B, as only an import can give.',
-    'Retire or split all but one.');
+    'Retire or split all but one.',
+    apart => true);
 SELECT core.define_rule('missing_centroid', 'warning', 'core.missing_centroids',
     'A zone number has no node.',
     'Add the centroid and its connectors, or accept this if the number is not used.');
@@ -45,13 +47,16 @@ SELECT core.define_rule('orphan_node', 'warning', 'core.orphan_nodes',
     'Join it to the network, or retire it.');
 SELECT core.define_rule('barred_zone', 'warning', 'core.road_faults',
     'Limit codes keep a class from reaching a zone, or leaving it, in some period.',
-    'Correct the limit codes near it, or give it a connector to a road that the class may use.');
+    'Correct the limit codes near it, or give it a connector to a road that the class may use.',
+    apart => true);
 SELECT core.define_rule('island', 'warning', 'core.road_faults',
     'Roads that are open to traffic have no open road to or from the rest of the network.',
-    'Join them to the network, or retire them.');
+    'Join them to the network, or retire them.',
+    apart => true);
 SELECT core.define_rule('dead_end', 'warning', 'core.road_faults',
     'Traffic can never get to a link or away from it, or a road leads nowhere.',
-    'Add the missing link, or correct the directions and limit codes there.');
+    'Add the missing link, or correct the directions and limit codes there.',
+    apart => true);
 SELECT core.define_rule('node_number', 'warning', 'core.nodes_out_of_range',
     'A node''s number is in none of the profile''s ranges or the reserved blocks.',
     'Give the node a number from "netdb node ranges", or add a range to the profile.');
@@ -69,10 +74,12 @@ SELECT core.define_rule('link_speed', 'warning', 'core.odd_lengths',
     'Correct its time, speed or distance.');
 SELECT core.define_rule('direction_mismatch', 'warning', 'core.road_faults',
     'A road''s two directions differ in type, distance, lanes or limit, and it is not reversible.',
-    'Set the right values with "netdb link set --both", or --mirror for a reversible lane.');
+    'Set the right values with "netdb link set --both", or --mirror for a reversible lane.',
+    apart => true);
 SELECT core.define_rule('lane_drop', 'warning', 'core.road_faults',
     'One link of a corridor has fewer lanes than those before and after it.',
-    'Set its lanes with "netdb link set". A widening may have skipped it.');
+    'Set its lanes with "netdb link set". A widening may have skipped it.',
+    apart => true);
 SELECT core.define_rule('toll_without_group', 'warning', 'core.tolls_without_group',
     'A link has a toll and no toll group.',
     'Give it a TOLLGRP with "netdb link set".');

@@ -10,7 +10,8 @@ CREATE TABLE cache.rule (
     severity text NOT NULL,
     finds text NOT NULL,
     fix text NOT NULL,
-    source text NOT NULL
+    source text NOT NULL,
+    apart boolean NOT NULL
 );
 SELECT core.describe('cache.rule', 'The rules that come with netdb.',
     'place', 'Their order.',
@@ -18,10 +19,12 @@ SELECT core.describe('cache.rule', 'The rules that come with netdb.',
     'severity', 'error or warning.',
     'finds', 'What it looks for.',
     'fix', 'What to do about a finding.',
-    'source', 'The query under its view. Rules that need the same costly work share one, and a check runs it once.');
+    'source', 'The query under its view. Rules that need the same costly work share one, and a check runs it once.',
+    'apart', 'On a large network, a second session runs it. Rules that share a source should agree in this.');
 
-CREATE FUNCTION core.define_rule(name text, severity text, finder regproc, finds text, fix text) RETURNS void
-LANGUAGE plpgsql AS $$
+CREATE FUNCTION core.define_rule(name text, severity text, finder regproc, finds text, fix text,
+    apart boolean DEFAULT false)
+RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
     source text := format('SELECT %s FROM %s(net.year(), net.scenario())',
         CASE (SELECT prorettype FROM pg_proc WHERE oid = finder)
@@ -29,7 +32,8 @@ DECLARE
             WHEN 'core.placed_finding'::regtype THEN format('%L::text AS rule, *', name)
             ELSE format('%L::text AS rule, object, message, NULL::geometry AS geom', name) END, finder);
 BEGIN
-    INSERT INTO cache.rule (name, severity, finds, fix, source) VALUES (name, severity, finds, fix, source);
+    INSERT INTO cache.rule (name, severity, finds, fix, source, apart)
+    VALUES (name, severity, finds, fix, source, apart);
     EXECUTE format('CREATE VIEW net.%I AS SELECT object, message, geom FROM (%s) f WHERE rule = %L',
         'rule_' || name, source, name);
     EXECUTE format('COMMENT ON VIEW net.%I IS %L', 'rule_' || name, finds);

@@ -39,6 +39,9 @@ COMMENT ON FUNCTION core.plan_for IS
 CREATE AGGREGATE core.overlay(jsonb) (SFUNC = jsonb_concat, STYPE = jsonb);
 COMMENT ON AGGREGATE core.overlay(jsonb) IS 'Key by key, the last value. Always give it an ORDER BY.';
 
+CREATE AGGREGATE core.joined(anycompatiblearray) (SFUNC = array_cat, STYPE = anycompatiblearray);
+COMMENT ON AGGREGATE core.joined(anycompatiblearray) IS 'The arrays, end to end.';
+
 CREATE FUNCTION core.attributes(vals jsonb) RETURNS jsonb LANGUAGE sql IMMUTABLE AS $$
     SELECT CASE WHEN strpos(vals::text, '"@') = 0 THEN vals
         ELSE vals - ARRAY(SELECT key FROM jsonb_object_keys(vals) AS key WHERE key LIKE '@%') END

@@ -59,9 +59,18 @@ DECLARE
     object text := format('link %s-%s', OLD.a, OLD.b);
     link cache.link := (SELECT l FROM core.links(editor.year, editor.scenario) l
         WHERE l.id = OLD.netdb_id AND (l.a, l.b) = (OLD.a, OLD.b));
-    before jsonb := to_jsonb(OLD) - 'geom';
-    edited jsonb := CASE TG_OP WHEN 'UPDATE' THEN core.differences(before, to_jsonb(NEW) - 'geom') ELSE '{}' END;
+    shapeless record := OLD;
+    before jsonb;
+    edited jsonb := '{}';
 BEGIN
+    -- PostGIS would look the coordinate system up for each shape that goes into JSON.
+    shapeless.geom := NULL;
+    before := to_jsonb(shapeless) - 'geom';
+    IF TG_OP = 'UPDATE' THEN
+        shapeless := NEW;
+        shapeless.geom := NULL;
+        edited := core.differences(before, to_jsonb(shapeless) - 'geom');
+    END IF;
     IF edited ?| '{netdb_id,a,b}' THEN
         PERFORM core.refuse(format('The nodes and the key of %s cannot be changed.', object),
             'Retire it and add another, or cut it with "netdb link split" or net.split_link.');

@@ -137,8 +137,7 @@ CREATE FUNCTION net.diff(year1 integer, scenario1 text, year2 integer, scenario2
             unnest(d.causes) AS cause
         WHERE d.kind = 'link' AND d.change <> 'changed' GROUP BY ends.n
     ), by_line AS (
-        SELECT d.object, (SELECT array_agg(c) FROM differing o, unnest(o.causes) AS c
-            WHERE (o.kind, o.object) = ('line', d.object)) AS causes,
+        SELECT d.object, core.joined(DISTINCT d.causes) AS causes,
             CASE WHEN NOT EXISTS (SELECT FROM core.lines(year1, scenario1) l WHERE l.name = d.object) THEN 'added'
                 WHEN NOT EXISTS (SELECT FROM core.lines(year2, scenario2) l WHERE l.name = d.object) THEN 'removed'
                     ELSE 'changed' END AS change,

@@ -33,16 +33,3 @@ CREATE FUNCTION core.path_by(rule core.path_rule, a integer, b integer) RETURNS 
         THEN core.search(rule, ARRAY[a], ARRAY[b]) END
 $$;
 COMMENT ON FUNCTION core.path_by IS 'The shortest path that a rule allows, with both ends. Null if there is none.';
-
-CREATE FUNCTION core.transit_path(
-    a integer, b integer, year integer, scenario text, periods text[], two_way boolean, mode integer,
-        avoid integer[] DEFAULT NULL
-) RETURNS integer[] LANGUAGE plpgsql STABLE AS $$
-DECLARE
-    rule core.path_rule := core.transit_rule(year, scenario, periods, two_way, mode);
-BEGIN
-    rule.avoid := core.pair_keys(avoid);
-    RETURN core.path_by(rule, a, b);
-END $$;
-COMMENT ON FUNCTION core.transit_path IS
-    'The shortest path that such a line may take, with both ends. Null if there is none. Avoid is a flat list of A, B pairs.';

@@ -159,7 +159,7 @@ def test_two_sessions_find_what_one_does_in_the_same_order(new_db, monkeypatch):
     alone = netdb.findings(db, 2030)
     assert [row["rule"] for row in alone] == ["direction_mismatch", "toll_without_group", "broken_rule"]
 
-    monkeypatch.setattr("netdb.checks.ROADS_FOR_TWO_SESSIONS", 0)
+    monkeypatch.setattr("netdb.checks.finding.ROADS_FOR_TWO_SESSIONS", 0)
     assert netdb.findings(db, 2030) == alone
     with db.edit(dry_run=True):
         netdb.set_link(db, 20005, 20002, {"amlane": 5, "pmlane": 5, "oplane": 5})

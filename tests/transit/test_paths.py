@@ -18,8 +18,9 @@ MAIN, ROUND = [20001, 20002], [20001, 20004, 20005, 20002]
 
 def path(db, a, b, year=2030, periods=("AM",), two_way=False, mode=1, avoid=None):
     return db.value(
-        "SELECT core.transit_path(%s, %s, %s, 'plan', %s, %s, %s, %s::integer[])",
-        [a, b, year, list(periods), two_way, mode, avoid],
+        """SELECT core.path_by(jsonb_populate_record(core.transit_rule(%s, 'plan', %s, %s, %s),
+            jsonb_build_object('avoid', core.pair_keys(%s::integer[]))), %s, %s)""",
+        [year, list(periods), two_way, mode, avoid, a, b],
     )
 
 
