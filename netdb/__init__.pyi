@@ -152,7 +152,7 @@ from .checks.accepting import (
     list_acceptances as list_acceptances,
     reopen_findings as reopen_findings,
 )
-from .checks.finding import check as check, findings as findings
+from .checks.finding import check as check, findings as findings, new_findings as new_findings
 from .checks.rules import add_rule as add_rule, drop_rule as drop_rule, list_rules as list_rules
 
 # The highway build

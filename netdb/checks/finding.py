@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
+from operator import itemgetter
 
 from psycopg import sql
 from psycopg.pq import TransactionStatus
 
 from netdb.arguments import several
 from netdb.database import Database, Rows
+from netdb.differences import Network, parse_network
 from netdb.errors import NetdbError
 
 Names = str | Iterable[str] | None
@@ -50,6 +52,23 @@ def findings(
             with second:
                 return _in_two_sessions(db, second, query)
         return db.rows(query, [names])
+
+
+def new_findings(
+    db: Database,
+    against: Network,
+    year: int | None = None,
+    scenario: str | None = None,
+    *,
+    rules: Names = None,
+    all_years: bool = False,
+) -> Rows:
+    """As `findings`, without those that another network, such as "2045:no-build", has in the same words."""
+    words, names = itemgetter("rule", "object", "message"), several(rules)
+    # A rule that cannot run has looked at neither network.
+    known = {words(row) for row in findings(db, *parse_network(against), rules=names) if row["rule"] != "broken_rule"}
+    found = findings(db, year, scenario, rules=names, all_years=all_years)
+    return Rows((row for row in found if words(row) not in known), found.columns)
 
 
 def _in_two_sessions(db: Database, second: Database, query: str) -> Rows:

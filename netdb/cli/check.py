@@ -34,6 +34,10 @@ def check(
     rule: Annotated[
         list[str] | None, typer.Option("--rule", metavar="NAME", help="Run only this rule. May be repeated.")
     ] = None,
+    against: Annotated[
+        str | None,
+        typer.Option(metavar="NETWORK", help="Leave out what this network has too, such as 2025 or 2045:no-build."),
+    ] = None,
     accepted: Annotated[bool, typer.Option("--accepted", help="Show accepted findings too, with reasons.")] = False,
     rules: Annotated[bool, typer.Option("--rules", help="List the rules, and check nothing.")] = False,
     style: Format = Style.table,
@@ -48,7 +52,11 @@ def check(
     with netdb.connect(address) as db:
         if rules:
             return show(list_rules(db), style)
-        found = netdb.findings(db, year, netdb.in_release(scenario, release), rules=names, all_years=all_years)
+        scenario = netdb.in_release(scenario, release)
+        if against is None:
+            found = netdb.findings(db, year, scenario, rules=names, all_years=all_years)
+        else:
+            found = netdb.new_findings(db, against, year, scenario, rules=names, all_years=all_years)
     unsettled = [row for row in found if row["accepted"] is None]
     columns = [name for name in found.columns if name != "fix" and (accepted or name != "accepted")]
     shown = netdb.Rows(({name: row[name] for name in columns} for row in (found if accepted else unsettled)), columns)
