@@ -20,7 +20,7 @@ LONGEST_RUN, FIRST_OF_RUN = 50, 5
 AllYears = Annotated[bool, typer.Option("--all-years", help="Every year, with each finding once.")]
 Rule = Annotated[str, typer.Argument(help="The rule's name.")]
 Objects = Annotated[
-    list[str] | None, typer.Argument(metavar="[OBJECT]...", help='As check shows it: "link 101-102", or just 101-102.')
+    list[str] | None, typer.Argument(metavar="OBJECT", help='As check shows it: "link 101-102", or just 101-102.')
 ]
 Every = Annotated[bool, typer.Option("--all", help="Every finding of the rule.")]
 

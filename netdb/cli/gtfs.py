@@ -111,7 +111,7 @@ def code(
 def review(
     db: "netdb.Database",
     feed: Feed,
-    file: Annotated[Path | None, typer.Argument(metavar="[FILE.gpkg]", help="Also write matches and gaps.")] = None,
+    file: Annotated[Path | None, typer.Argument(metavar="FILE.gpkg", help="Also write matches and gaps.")] = None,
     held: Annotated[bool, typer.Option("--held", help="List only the lines that are held.")] = False,
 ) -> Result:
     """Show how each line matched when the feed was last coded.
@@ -155,7 +155,10 @@ def tie(
 
 @reads(groups.gtfs, "save")
 def save(
-    db: "netdb.Database", feed: Feed, file: Annotated[Path, typer.Argument(metavar="FILE.zip")], yes: Yes = False
+    db: "netdb.Database",
+    feed: Feed,
+    file: Annotated[Path, typer.Argument(metavar="FILE.zip", help="The file to write.")],
+    yes: Yes = False,
 ) -> Result:
     """Write a stored feed as it came.
 

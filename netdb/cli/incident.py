@@ -22,7 +22,7 @@ def _option(words: str, metavar: str | None = None) -> Any:
 @groups.app.command()
 def incident(
     study: Annotated[
-        Path | None, typer.Argument(metavar="[FILE.toml|demo]", help='A study file, or "demo" for a made-up one.')
+        Path | None, typer.Argument(metavar="FILE.toml|demo", help='A study file, or "demo" for a made-up one.')
     ] = None,
     xxexq: Annotated[Path | None, _option("Run this folder's NW.DAT, OD.DAT and CN.DAT; write OT.OUT.", "DIR")] = None,
     demand: Annotated[Path | None, _option("The period's trip table: OMX, TNTP or CSV.", "FILE")] = None,

@@ -27,7 +27,7 @@ from netdb.cli.output import Abridged, Result, Summary, show, table
 
 Name = Annotated[str, typer.Argument(help="The line's name.")]
 Names = Annotated[str, typer.Argument(help="A line's name, or a pattern with * and ?.")]
-Nodes = Annotated[list[str], typer.Argument(metavar="NODE...", help="In running order. A negative node is no stop.")]
+Nodes = Annotated[list[str], typer.Argument(metavar="NODE", help="In running order. A negative node is no stop.")]
 Periods = Annotated[list[str] | None, typer.Option("--period", help="Only these periods, such as AM,PM.")]
 Modes = Annotated[list[str] | None, typer.Option("--mode", help="Only lines of these modes, such as 1,2.")]
 AllStops = Annotated[bool, typer.Option("--all-stops", help="Stop at the nodes that are filled in too.")]
@@ -77,7 +77,7 @@ def add(
     name: Name,
     words: Annotated[
         list[str],
-        typer.Argument(metavar="NODE... NAME=VALUE...", help="Its stops in order, then mode, headway and the rest."),
+        typer.Argument(metavar="NODE... NAME=VALUE", help="Its stops in order, then mode, headway and the rest."),
     ],
     periods: Periods = None,
     all_stops: AllStops = False,
@@ -100,7 +100,7 @@ def copy(
     name: Name,
     words: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[NEW_NAME] [NAME=VALUE]...", help="The copy's name, and the values that differ."),
+        typer.Argument(metavar="NEW_NAME NAME=VALUE", help="The copy's name, and the values that differ."),
     ] = None,
     periods: Periods = None,
     to_periods: Annotated[list[str] | None, typer.Option("--to-period", help="The periods of the copy.")] = None,
@@ -235,7 +235,7 @@ def stop(
     db: "netdb.Database",
     name: Name,
     words: Annotated[
-        list[str], typer.Argument(metavar="NODE... [NAME=VALUE]...", help="Nodes of the line, and keywords for them.")
+        list[str], typer.Argument(metavar="NODE... [NAME=VALUE]", help="Nodes of the line, and keywords for them.")
     ],
     drop: Annotated[bool, typer.Option("--drop", help="Pass them without stopping.")] = False,
     periods: Periods = None,

@@ -190,7 +190,7 @@ def copy_back(db: "netdb.Database", a: A, b: B, mirror: Mirror = False) -> Resul
 @edits(groups.link, "recompute")
 def recompute(
     db: "netdb.Database",
-    links: Annotated[list[str] | None, typer.Argument(metavar="[A-B]...", help="The links.")] = None,
+    links: Annotated[list[str] | None, typer.Argument(metavar="A-B", help="The links.")] = None,
     nodes: Annotated[list[int] | None, typer.Option("--node", help="The links at this node. May be repeated.")] = None,
     everything: Annotated[bool, typer.Option("--all", help="Every link.")] = False,
     only: Annotated[

@@ -55,7 +55,7 @@ Where = Annotated[
 Drop = Annotated[
     list[str] | None, typer.Option("--drop", help="Leave out columns, such as 'LANES_*'. May be repeated.")
 ]
-Values = Annotated[list[str] | None, typer.Argument(metavar="[NAME=VALUE]...", help="Attributes. NAME= sets null.")]
+Values = Annotated[list[str] | None, typer.Argument(metavar="NAME=VALUE", help="Attributes. NAME= sets null.")]
 Both = Annotated[bool, typer.Option("--both", help="The other direction too.")]
 Mirror = Annotated[bool, typer.Option("--mirror", help="The other direction too, with AM and PM swapped.")]
 Reroute = Annotated[bool, typer.Option("--reroute", help="Send its transit lines round it, by the shortest path.")]

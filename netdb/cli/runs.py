@@ -20,7 +20,7 @@ INTERRUPTED = 130
 STATUSES = ("solved", "reused", "unconverged", "failed", "planned")
 
 Run = Annotated[int, typer.Argument(metavar="RUN", help="A run's number.")]
-Runs = Annotated[list[int], typer.Argument(metavar="RUN...", help="The runs' numbers.")]
+Runs = Annotated[list[int], typer.Argument(metavar="RUN", help="The runs' numbers.")]
 Unasked = Annotated[bool, typer.Option("--yes", "-y", hidden=True)]
 
 

@@ -22,7 +22,7 @@ Runs = Annotated[
 def access(
     db: "netdb.Database",
     folder: Annotated[
-        Path | None, typer.Argument(metavar="[DIR]", help="Where the files and access.gpkg go [default: write none].")
+        Path | None, typer.Argument(metavar="DIR", help="Where the files and access.gpkg go [default: write none].")
     ] = None,
     year: Annotated[int | None, typer.Option(help="The network's year [default: the base year].")] = None,
     scenario: Scenario = None,

@@ -192,7 +192,7 @@ def loads(
 
 @writes(groups.transit, "drop", asks="Drop the transit runs {numbers} for good?", wait=False)
 def drop(
-    db: "netdb.Database", numbers: Annotated[list[int], typer.Argument(metavar="RUN...", help="Transit runs.")]
+    db: "netdb.Database", numbers: Annotated[list[int], typer.Argument(metavar="RUN", help="Transit runs.")]
 ) -> Result:
     """Remove stored transit runs.
 
