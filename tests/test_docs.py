@@ -1,6 +1,6 @@
-"""The manual is true: its examples run, its links lead somewhere, and it lists every command.
+"""The manual is true: its examples run, its links lead somewhere, and its references are current.
 
-`python -m tests.test_docs` writes the list of commands and the schema's page again.
+`python -m tests.test_docs` writes the pages of the commands and the schema again.
 """
 
 import os
@@ -12,51 +12,25 @@ import tempfile
 from pathlib import Path
 
 import pytest
-import typer.main
+import typer
 
 import netdb
 from netdb import demo
-from netdb.cli.groups import app
 from netdb.database.statements import split_statements
+from tests.command_pages import command_pages, commands
+from tests.manual import PAGES, README, ROOT, YEAR, examples, run, run_shell_examples
 from tests.schema_page import schema_page
 
-ROOT = Path(__file__).resolve().parents[1]
-PAGES = [
-    ROOT / "README.md",
-    ROOT / "CONTRIBUTING.md",
-    ROOT / "exporters" / "README.md",
-    *sorted((ROOT / "docs").rglob("*.md")),
-]
-COMMANDS = ROOT / "docs" / "commands.md"
-SCHEMA = ROOT / "docs" / "schema.md"
-
-
-def examples(page):
-    return re.findall(r"^```(sh|sql|python)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
-
-
-def commands(command=None, path="netdb"):
-    command = command or typer.main.get_command(app)
-    if not hasattr(command, "commands"):
-        return {path: command}
-    return {
-        name: leaf
-        for word, child in command.commands.items()
-        for name, leaf in commands(child, f"{path} {word}").items()
-    }
-
-
-def page_of_commands():
-    rows = [
-        f"| `{name}` | {' '.join(c.help.split(chr(10) * 2)[0].split())} |" for name, c in sorted(commands().items())
-    ]
-    return COMMANDS.read_text().split("## List")[0] + "\n".join(
-        ["## List\n", "| Command | Does |", "|---|---|", *rows, ""]
-    )
+DOCS = ROOT / "docs"
+SCHEMA = DOCS / "schema.md"
 
 
 def name_of(page):
     return str(page.relative_to(ROOT))
+
+
+def options_of(command):
+    return {option for parameter in command.params for option in (*parameter.opts, *parameter.secondary_opts)}
 
 
 @pytest.fixture(scope="session")
@@ -74,27 +48,17 @@ def forking():
             server.terminate()
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=name_of)
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page) and page != YEAR], ids=name_of)
 def test_the_examples_run_on_the_demo_region(new_db, forking, page, tmp_path):
     db = new_db(fill=demo.load)
-    folders = [str(Path(sys.executable).parent), os.environ["PATH"]]
-    # The README's commands run by the installed program itself.
-    environment = {**os.environ, "PATH": os.pathsep.join(folders if page == PAGES[0] else [forking, *folders])}
-
-    def run(*command):
-        ran = subprocess.run(
-            command, cwd=tmp_path, env=environment, stdin=subprocess.DEVNULL, capture_output=True, text=True
-        )
-        assert ran.returncode == 0, ran.stderr[-3000:]
-
+    programs = None if page == README else forking  # the README's commands run by the installed program itself
     for language, text in examples(page):
         if language == "python":
-            run(sys.executable, "-c", text)
+            run([sys.executable, "-c", text], tmp_path, programs)
         elif language == "sql":
             for _, _, statement in split_statements(text):
                 db.rows(statement)
-    # One shell for the page, so that its variables last.
-    run("bash", "-euxo", "pipefail", "-c", "".join(text for language, text in examples(page) if language == "sh"))
+    run_shell_examples(page, tmp_path, programs)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)
@@ -112,8 +76,25 @@ def test_every_page_is_linked():
     assert [name_of(page) for page in PAGES[1:] if page not in linked] == []
 
 
-def test_the_list_of_commands_is_current():
-    assert COMMANDS.read_text() == page_of_commands()
+def test_the_pages_of_the_commands_are_current():
+    written = [DOCS / "commands.md", *(DOCS / "commands").iterdir()]
+    assert {str(page.relative_to(DOCS)): page.read_text() for page in written} == command_pages()
+
+
+def test_help_explains_every_argument_and_doubles_no_brackets_or_dots():
+    for name, command in commands().items():
+        assert not re.search(r"\[\[|\.{4}|\.\.\.\]\.", command.get_usage(typer.Context(command))), name
+        assert [one.name for one in command.params if not one.help and not one.hidden] == [], name
+
+
+@pytest.mark.parametrize("page", [DOCS / "cogtools.md", *sorted((DOCS / "guides").iterdir())], ids=name_of)
+def test_the_guides_name_only_commands_and_options_that_exist(page):
+    known, text = commands(), page.read_text()
+    shown = re.findall(r"`(netdb [^`]+)`", text) + re.findall(r"^(netdb [a-z-]+ .*--.*)", text, re.MULTILINE)
+    assert shown
+    for words in map(str.split, shown):
+        command = known.get(" ".join(words[:2])) or known[" ".join(words[:3])]
+        assert {word for word in words if word.startswith("--")} <= options_of(command), words
 
 
 def test_the_page_of_the_schema_is_current(db):
@@ -124,8 +105,7 @@ def test_every_command_has_an_example_with_its_own_options():
     for name, command in commands().items():
         example = " ".join(command.help.partition("Example:")[2].split())
         assert name in example
-        known = {option for parameter in command.params for option in (*parameter.opts, *parameter.secondary_opts)}
-        assert set(re.findall(r"(?<= )--[a-z-]+", example)) <= known, name
+        assert set(re.findall(r"(?<= )--[a-z-]+", example)) <= options_of(command), name
 
 
 def test_the_sql_page_names_only_what_is_there(db):
@@ -139,14 +119,17 @@ def test_the_sql_page_names_only_what_is_there(db):
 
 def test_the_readmes_two_commands_are_make_targets():
     for target, runs in (("demo", "netdb demo"), ("test", "pytest")):
-        assert f"make {target}" in PAGES[0].read_text()
+        assert f"make {target}" in README.read_text()
         assert (
             runs in subprocess.run(["make", "-n", target], cwd=ROOT, capture_output=True, text=True, check=True).stdout
         )
 
 
 if __name__ == "__main__":
-    COMMANDS.write_text(page_of_commands())
+    for stale in (DOCS / "commands").glob("*.md"):
+        stale.unlink()
+    for path, text in command_pages().items():
+        (DOCS / path).write_text(text)
     netdb.init(scratch := f"schema_page_{os.getpid()}")
     try:
         with netdb.connect(scratch) as empty:
