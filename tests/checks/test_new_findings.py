@@ -6,7 +6,7 @@ import netdb
 def test_against_lists_only_what_the_other_network_lacks(town, cli):
     town.checkout("base")
     netdb.set_link(town, 20001, 20002, {"toll": 25})
-    netdb.set_link(town, 20002, 20003, {"toll": 25})
+    netdb.set_link(town, 20002, 20003, {"toll": 30})
     town.checkout(netdb.add_project(town, "tolls", 2030))
     netdb.set_link(town, 20002, 20003, {"toll": 75})
     netdb.set_link(town, 20004, 20005, {"toll": 50})
