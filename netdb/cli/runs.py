@@ -19,7 +19,7 @@ INTERRUPTED = 130
 STATUSES = ("solved", "reused", "unconverged", "failed", "planned")
 
 Run = Annotated[int, typer.Argument(metavar="RUN", help="A run's number.")]
-Runs = Annotated[list[int], typer.Argument(metavar="RUN...", help="The runs' numbers.")]
+Runs = Annotated[list[int], typer.Argument(metavar="RUN", help="The runs' numbers.")]
 
 
 class By(StrEnum):
