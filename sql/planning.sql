@@ -48,6 +48,7 @@ DECLARE
     growing text;
 BEGIN
     FOREACH growing IN ARRAY '{phase,schedule,edit,split,detour}'::text[] LOOP
-        EXECUTE format('CREATE TRIGGER keep_statistics AFTER INSERT ON store.%I FOR EACH STATEMENT EXECUTE FUNCTION core.keep_statistics()', growing);
+        EXECUTE format('CREATE TRIGGER keep_statistics AFTER INSERT ON store.%I FOR EACH STATEMENT '
+            'EXECUTE FUNCTION core.keep_statistics()', growing);
     END LOOP;
 END $$;

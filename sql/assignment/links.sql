@@ -33,7 +33,8 @@ BEGIN
     FROM coded l LEFT JOIN admitted m ON m.code = l.code;
 END $$;
 COMMENT ON FUNCTION core.link_access IS
-    'Each link''s lanes in a period, and the classes that may use it. The profile''s connector overrules a connector''s coding.';
+    'Each link''s lanes in a period, and the classes that may use it. '
+    'The profile''s connector overrules a connector''s coding.';
 
 CREATE TYPE core.assignment_link AS (
     netdb_id integer, a integer, b integer, distance double precision, taz integer, area_type integer, ftype integer,
@@ -51,7 +52,8 @@ CREATE TYPE core.unpriced_link AS (
 COMMENT ON TYPE core.unpriced_link IS 'A link with its time and capacity, and its TOLL as coded.';
 
 CREATE FUNCTION core.links_by_tables(year integer, scenario text, period text) RETURNS SETOF core.unpriced_link
-LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan SET work_mem = '64MB' SET enable_nestloop = off SET jit = off AS $$
+LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan SET work_mem = '64MB' SET enable_nestloop = off
+SET jit = off AS $$
 DECLARE
     profile jsonb := core.profile_of(scenario);
     zones core.zones := core.zones_of(scenario);
@@ -159,5 +161,6 @@ BEGIN
     CROSS JOIN LATERAL (SELECT coalesce(crossing.minutes, 0) + coalesce(own.minutes, 0)) AS extra (minutes);
 END $$;
 COMMENT ON FUNCTION net.assignment_links IS
-    'What the solver reads: each link''s free-flow minutes, period capacity, delay curve, toll and the classes that may use it. '
+    'What the solver reads: each link''s free-flow minutes, period capacity, delay curve, '
+    'toll and the classes that may use it. '
     'The period defaults to the first. fault names the value that an open link lacks, or has wrong.';

@@ -71,4 +71,5 @@ LANGUAGE sql IMMUTABLE AS $$
     FROM generate_series(0.0, 3.0, 0.1) AS vc, CAST((2 * conical - 1) / (2 * conical - 2) AS double precision) AS b
 $$;
 COMMENT ON FUNCTION net.delay_table IS
-    'Congested time over free-flow time on a conical curve. Assignment reads between the rows, and is flat past the last.';
+    'Congested time over free-flow time on a conical curve. '
+    'Assignment reads between the rows, and is flat past the last.';

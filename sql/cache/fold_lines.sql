@@ -140,4 +140,5 @@ BEGIN
     END LOOP;
 END $$;
 COMMENT ON FUNCTION core.fold_lines IS
-    'Gives each line its last values, and its last whole pattern with the later route edits, the splits in force and its detours.';
+    'Gives each line its last values, and its last whole pattern with the later route edits, '
+    'the splits in force and its detours.';

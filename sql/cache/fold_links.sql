@@ -31,7 +31,8 @@ RETURNS jsonb LANGUAGE sql IMMUTABLE AS $$
     ) AS shares
 $$;
 COMMENT ON FUNCTION core.share_out IS
-    'What a change to a stretch means for one piece of it: lengths are shared out, and tolls and counts lie at its middle.';
+    'What a change to a stretch means for one piece of it: '
+    'lengths are shared out, and tolls and counts lie at its middle.';
 
 CREATE FUNCTION core.stamp(vals jsonb, built_year integer, always boolean) RETURNS jsonb LANGUAGE sql IMMUTABLE AS $$
     SELECT vals - '@stamp' || jsonb_strip_nulls(jsonb_build_object(
@@ -190,4 +191,5 @@ BEGIN
     LEFT JOIN store.link_change s ON s.id = f.shape_change;
 END $$;
 COMMENT ON FUNCTION core.fold_links IS
-    'Cuts each road at the splits in force, and gives each piece, attribute by attribute, the last value that covers it.';
+    'Cuts each road at the splits in force, and gives each piece, attribute by attribute, '
+    'the last value that covers it.';

@@ -152,7 +152,8 @@ BEGIN
     END IF;
 END $$;
 COMMENT ON FUNCTION core.lines_beside IS
-    'The lines whose pattern depends on whether these roads are open: they have a detour there, or a split road beside one.';
+    'The lines whose pattern depends on whether these roads are open: '
+    'they have a detour there, or a split road beside one.';
 
 CREATE FUNCTION core.reached_by(change_ids integer[]) RETURNS SETOF cache.stale LANGUAGE plpgsql STABLE AS $$
 BEGIN

@@ -29,7 +29,8 @@ CREATE FUNCTION core.shared_numbers(year integer, scenario text) RETURNS SETOF c
         WHERE t.made_node AND h.for_change IS NULL AND h.import_id IS NULL AND h.ended_by IS NULL
     )
     SELECT DISTINCT 'node ' || d.n,
-        format('Project "%s" made this node, and the import of %s has one of that number %s feet away, so their roads now join. '
+        format('Project "%s" made this node, and the import of %s has one of that number %s feet away, '
+            'so their roads now join. '
         'Export the project, drop it, and import it again, which renumbers its nodes.', o.project, m.year, round(away))
     FROM made JOIN store.node d ON d.n = made.n
     JOIN store.schedule o ON o.phase_id = made.phase_id

@@ -11,7 +11,8 @@ BEGIN
     WITH pair AS MATERIALIZED (
         SELECT l.*, r.ftype AS back_ftype, r.distance AS back_distance, r.lanes AS back_lanes, r.limits AS back_limits
         FROM unnest(roads) l JOIN unnest(roads) r ON (r.road_id, r.a, r.b) = (l.road_id, l.b, l.a)
-        WHERE l.a < l.b AND r.a > r.b AND (l.ftype, l.distance, l.lanes, l.limits) <> (r.ftype, r.distance, r.lanes, r.limits)
+        WHERE l.a < l.b AND r.a > r.b
+            AND (l.ftype, l.distance, l.lanes, l.limits) <> (r.ftype, r.distance, r.lanes, r.limits)
     ), coding AS MATERIALIZED (
         SELECT * FROM core.codings(scenario)
     ), period AS MATERIALIZED (
@@ -100,10 +101,12 @@ BEGIN
             WHERE core.alignment(d.before_geom, d.geom, scale) >= straight
                 AND core.alignment(d.geom, d.after_geom, scale) >= straight
                 -- Lanes leave and join at junctions, as between an off-ramp and an on-ramp.
-                AND d.narrower - d.lanes >= CASE WHEN d.a IN (SELECT n FROM junction) AND d.b IN (SELECT n FROM junction)
+                AND d.narrower - d.lanes >= CASE
+                    WHEN d.a IN (SELECT n FROM junction) AND d.b IN (SELECT n FROM junction)
                     THEN t.junction_lane_drop ELSE t.lane_drop END
             ORDER BY d.id, d.number, d.before_node, d.after_node) found
         GROUP BY id, a, b, geom));
 END $$;
 COMMENT ON FUNCTION core.lane_drops IS
-    'Links with fewer lanes than the links of their facility type and limit code that lead straight into and out of them.';
+    'Links with fewer lanes than the links of their facility type and limit code that lead straight into '
+    'and out of them.';

@@ -2,8 +2,8 @@
 
 CREATE FUNCTION core.odd_headways(year integer, scenario text) RETURNS SETOF core.finding LANGUAGE sql STABLE AS $$
     SELECT 'line ' || l.name, format('Its headway is %s.', string_agg(
-        coalesce(trim_scale((l.vals -> 'headway')::numeric) || ' minutes', 'not given') || ' in period ' || l.period, ', '
-        ORDER BY l.period))
+        coalesce(trim_scale((l.vals -> 'headway')::numeric) || ' minutes', 'not given') || ' in period ' || l.period,
+        ', ' ORDER BY l.period))
     FROM core.lines(year, scenario) l, (SELECT (core.check_thresholds()).headway_minutes OFFSET 0) AS t (bounds)
     WHERE l.vals -> 'headway' IS DISTINCT FROM '0'
         AND ((l.vals -> 'headway')::numeric BETWEEN t.bounds[1] AND t.bounds[2]) IS NOT TRUE
@@ -35,7 +35,8 @@ BEGIN
         GROUP BY h.number HAVING count(w.miles) = count(*)
     )
     SELECT 'line ' || l.name, format('It runs %s.', string_agg(format('%s miles in %s minutes (%s mph) in period %s',
-        round(r.miles, 1), trim_scale(l.runtime), round(60 * r.miles / l.runtime, 1), l.period), ', ' ORDER BY l.period))
+        round(r.miles, 1), trim_scale(l.runtime), round(60 * r.miles / l.runtime, 1), l.period), ', '
+            ORDER BY l.period))
     FROM timed l JOIN pattern p USING (nodes) JOIN route r USING (number)
     WHERE 60 * r.miles / l.runtime NOT BETWEEN bounds[1] AND bounds[2]
     GROUP BY l.name ORDER BY l.name COLLATE "C";
@@ -54,7 +55,8 @@ BEGIN
         -- With no lanes in any period it is a way for transit alone.
         SELECT l.a, l.b, l.geom, unnest(c.periods) AS period
         FROM core.links_where(year, scenario, laneless) l, core.codings(scenario) c
-        WHERE EXISTS (SELECT FROM core.lines(year, scenario)) AND l.vals -> c.lanes = '0' AND least(l.a, l.b) > last_zone
+        WHERE EXISTS (SELECT FROM core.lines(year, scenario)) AND l.vals -> c.lanes = '0'
+            AND least(l.a, l.b) > last_zone
             AND EXISTS (SELECT FROM core.codings(scenario) other WHERE l.vals -> other.lanes > '0')
     ), hop AS MATERIALIZED (
         SELECT l.name, l.period, l.vals -> 'oneway' = 'false' AS two_way,

@@ -1,6 +1,7 @@
 -- Rules about the links, nodes and lines of one network.
 
-CREATE FUNCTION core.broken_lines(year integer, scenario text) RETURNS SETOF core.placed_finding LANGUAGE sql STABLE AS $$
+CREATE FUNCTION core.broken_lines(year integer, scenario text) RETURNS SETOF core.placed_finding
+LANGUAGE sql STABLE AS $$
     SELECT 'line ' || g.name, format('Line "%s" is broken: there is no link %s.%s',
         g.name, core.listing(array_agg(format('%s-%s', g.a, g.b) ORDER BY g.a, g.b)),
         CASE WHEN bool_and(back.there IS TRUE) THEN ' It runs the wrong way on a one-way link.' END),

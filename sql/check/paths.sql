@@ -128,7 +128,8 @@ BEGIN
         SELECT array_agg(id) AS ids, bool_or(s.entered) AS entered, bool_or(s.left_again) AS left_again
         FROM grouped g JOIN stray s USING (id) GROUP BY g.part
         -- Where a zone is cut off with them, that is the finding.
-        HAVING NOT array_agg(s.a) || array_agg(s.b) && ARRAY(SELECT z.zone FROM unnest(strandings) z WHERE z.class IS NULL)
+        HAVING NOT array_agg(s.a) || array_agg(s.b)
+            && ARRAY(SELECT z.zone FROM unnest(strandings) z WHERE z.class IS NULL)
     )
     SELECT CASE WHEN f.entered OR f.left_again THEN 'dead_end' ELSE 'island' END, 'link ' || l.names[1],
         format(CASE WHEN f.entered THEN 'Traffic can enter %s, but cannot drive on.'
@@ -159,8 +160,8 @@ BEGIN
         RETURN;
     END IF;
     RETURN QUERY
-    SELECT 'dead_end', 'node ' || tip, format('The road ends at node %s, where no zone, station or line needs it.', tip),
-        NULL::geometry
+    SELECT 'dead_end', 'node ' || tip,
+        format('The road ends at node %s, where no zone, station or line needs it.', tip), NULL::geometry
     FROM (
         SELECT l.b FROM unnest(tips) AS n, LATERAL (SELECT * FROM core.links(year, scenario) k WHERE k.b = n LIMIT 1) l
         WHERE l.geom IS NOT NULL AND core.link_miles(l.vals, l.layer, l.geom, unit) > shortest
@@ -207,7 +208,8 @@ BEGIN
     END IF;
     strandings := ARRAY(
         SELECT (s.zone, coalesce(first_joined, s.hub), s.reached, s.leaves, c.number, class)::core.stranding
-        FROM core.codings(scenario) c, unnest(CASE WHEN restricted = '{}' THEN '{}' ELSE classes END || NULL::text) class,
+        FROM core.codings(scenario) c,
+            unnest(CASE WHEN restricted = '{}' THEN '{}' ELSE classes END || NULL::text) class,
             core.open_ways(zone_ways, restrictions, c.number, class) o,
             core.stranded(zones, o.tails, o.heads, first_thru_node,
                 CASE WHEN first_joined IS NOT NULL THEN centre END) s

@@ -37,7 +37,8 @@ DECLARE
     numbers text := substr(object, strpos(object, ' ') + 1);
 BEGIN
     IF object ~ '^link [0-9]{1,9}-[0-9]{1,9}$' THEN
-        RETURN core.link_line(split_part(numbers, '-', 1)::integer, split_part(numbers, '-', 2)::integer, year, network);
+        RETURN core.link_line(split_part(numbers, '-', 1)::integer, split_part(numbers, '-', 2)::integer, year,
+            network);
     ELSIF object ~ '^(node|zone|station) [0-9]{1,9}$' THEN
         RETURN core.node_point(numbers::integer, year, network);
     ELSIF object LIKE 'line %' THEN

@@ -55,7 +55,8 @@ BEGIN
         SELECT u.project, u.year, (u.step).project AS undoer, (u.step).year AS undone_in,
             array_agg(DISTINCT u.what) FILTER (WHERE u.what <> 'retired') AS values,
             bool_or(u.what = 'retired') AS retires,
-            array_agg(u.step ORDER BY (u.step).kind DESC, (u.step).subject, (u.step).forward DESC, (u.step).stretch) AS steps,
+            array_agg(u.step ORDER BY (u.step).kind DESC, (u.step).subject, (u.step).forward DESC,
+                (u.step).stretch) AS steps,
             count(DISTINCT ((u.step).kind, (u.step).subject, (u.step).forward, (u.step).stretch)) AS subjects
         FROM undoing u WHERE split_part(u.project, '/', 1) <> split_part((u.step).project, '/', 1) GROUP BY 1, 2, 3, 4
     )

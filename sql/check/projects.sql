@@ -16,14 +16,16 @@ SELECT 'line', line_id, true, numrange(0, 1), id, phase_id, ended_by, action,
         AND to_node IS NULL THEN vals || jsonb_build_object('@route', md5(nodes::text)) ELSE vals END
 FROM store.line_change;
 COMMENT ON VIEW core.statement IS
-    'Changes of links, nodes and lines in one form. A node or line is a stretch from 0 to 1; a shape, place or route is a value.';
+    'Changes of links, nodes and lines in one form. A node or line is a stretch from 0 to 1; '
+    'a shape, place or route is a value.';
 
 CREATE TYPE core.step AS (
     kind text, subject integer, forward boolean, stretch numrange, action text, vals jsonb,
     turn bigint, phase_id integer, project text, year integer);
 
 CREATE FUNCTION core.steps(year integer, scenario text) RETURNS SETOF core.step
-LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan SET enable_nestloop = off SET work_mem = '64MB' SET jit = off AS $$
+LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan SET enable_nestloop = off SET work_mem = '64MB'
+SET jit = off AS $$
 DECLARE
     chosen integer := core.network(year, scenario);
 BEGIN

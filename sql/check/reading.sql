@@ -36,7 +36,8 @@ BEGIN
         FROM core.codings(scenario) c)
     USING year, scenario;
 END $$;
-COMMENT ON FUNCTION core.coded_links IS 'A network''s links, with their lanes and limit codes in the order of core.codings.';
+COMMENT ON FUNCTION core.coded_links IS
+    'A network''s links, with their lanes and limit codes in the order of core.codings.';
 
 CREATE FUNCTION core.links_where(year integer, scenario text, test jsonpath) RETURNS SETOF cache.link
 LANGUAGE plpgsql STABLE ROWS 100 SET plan_cache_mode = force_custom_plan AS $$

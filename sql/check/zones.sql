@@ -23,7 +23,8 @@ BEGIN
         WHERE zones.last IS NOT NULL
         ORDER BY 1
     LOOP
-        -- A network with under half of the profile's zones is of a smaller region, and has no use for the higher numbers.
+        -- A network with under half of the profile's zones is of a smaller region, and has no use
+        -- for the higher numbers.
         CONTINUE WHEN gap.ends_part AND cardinality(present) < zones.last / 2;
         IF gap.last - gap.first < longest_listed THEN
             RETURN QUERY SELECT 'zone ' || n, format('Zone %s has no centroid, so any trips that it has are lost.', n)

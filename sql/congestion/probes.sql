@@ -24,7 +24,8 @@ SELECT s.dataset, s.code AS segment, d.day, time '00:00' + r.at % 1440 * interva
 FROM store.probe_segment s JOIN store.probe_day d ON d.segment_id = s.id,
     unnest(d.times, d.speeds, d.reference_speeds, d.minutes, d.file_ids) AS r (at, speed, reference, minutes, file);
 COMMENT ON VIEW net.probe_reading IS
-    'Every probe reading, by its segment''s clock. repeated_hour marks the second pass of the hour when clocks go back.';
+    'Every probe reading, by its segment''s clock. repeated_hour marks the second pass of the hour when '
+    'clocks go back.';
 
 CREATE VIEW net.probe_hour AS
 SELECT s.dataset, s.code AS segment, m.month, ((h.place - 1) / 24 + 1)::integer AS weekday,

@@ -146,5 +146,6 @@ BEGIN
     RETURN format('%s:%s', chosen.year, chosen.scenario) || coalesce(', editing ' || chosen.project, '');
 END $$;
 COMMENT ON FUNCTION net.checkout IS
-    'Chooses the network that net.link, net.node, net.line and the export views show, and the project that edits go to. '
+    'Chooses the network that net.link, net.node, net.line and the export views show, '
+    'and the project that edits go to. '
     'With remember, it also holds for this login''s later sessions.';

@@ -121,7 +121,8 @@ DECLARE
 BEGIN
     IF chosen.project IS NULL THEN
         PERFORM core.refuse('No project is checked out, and every edit belongs to one.',
-            'Give --project, or run SELECT net.checkout(project => ''ID''). To correct every year, use project "base".');
+            'Give --project, or run SELECT net.checkout(project => ''ID''). '
+            'To correct every year, use project "base".');
     END IF;
     scenario := core.find_scenario(chosen.scenario);
     phase := core.find_phase(chosen.project);

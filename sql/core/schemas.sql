@@ -34,7 +34,8 @@ BEGIN
     END IF;
 END $$;
 COMMENT ON FUNCTION core.plan_for IS
-    'Has a function that planning.sql lists plan for its true size, when that is large. The choice ends when it returns.';
+    'Has a function that planning.sql lists plan for its true size, when that is large. '
+    'The choice ends when it returns.';
 
 CREATE AGGREGATE core.overlay(jsonb) (SFUNC = jsonb_concat, STYPE = jsonb);
 COMMENT ON AGGREGATE core.overlay(jsonb) IS 'Key by key, the last value. Always give it an ORDER BY.';

@@ -177,4 +177,5 @@ BEGIN
     RETURN result;
 END $$;
 COMMENT ON FUNCTION net.add_parallel IS
-    'Copies a corridor on to new nodes between the same two ends, with vals over its own values, and returns the new corridor.';
+    'Copies a corridor on to new nodes between the same two ends, with vals over its own values, '
+    'and returns the new corridor.';

@@ -1,4 +1,5 @@
--- INSERT, UPDATE and DELETE on net.line. A new pattern is stored as the sections that differ, so that route edits compose.
+-- INSERT, UPDATE and DELETE on net.line.
+-- A new pattern is stored as the sections that differ, so that route edits compose.
 
 CREATE FUNCTION core.checked_keywords(line text, keywords jsonb) RETURNS jsonb LANGUAGE plpgsql STABLE AS $$
 DECLARE
@@ -14,7 +15,8 @@ BEGIN
         IF given.key !~ '^[A-Z][A-Z0-9_]*(\[\d+\])?$'
             OR given.key ~ '^(NAME|MODE|ONEWAY|RUNTIME|N|NODES?|(FREQ|HEADWAY)(\[1\])?)$' THEN
             PERFORM core.refuse(format('Line "%s" cannot have the keyword "%s".', line, given.key),
-                'A keyword is letters and digits. The name, mode, headway, run time, oneway and nodes have columns of their own.');
+                'A keyword is letters and digits. The name, mode, headway, run time, '
+                'oneway and nodes have columns of their own.');
         ELSIF given.type IN ('object', 'array') OR given.value ~ '[[:cntrl:]]' THEN
             PERFORM core.refuse(format('The %s of line "%s" is not plain text.', given.key, line),
                 'Give a number or one row of text.');
@@ -110,7 +112,8 @@ BEGIN
     SELECT stored.edit_id, editor.phase_id, split_id, stored.id FROM stored, unnest(needed) AS split_id;
 END $$;
 COMMENT ON FUNCTION core.store_line_change IS
-    'Stores a change of a line, and holds the splits where it stops or turns. Before and after are the nodes beside a section.';
+    'Stores a change of a line, and holds the splits where it stops or turns. '
+    'Before and after are the nodes beside a section.';
 
 CREATE FUNCTION core.store_sections(editor core.editor, line_id integer, old core.route, new core.route) RETURNS void
 LANGUAGE plpgsql AS $$

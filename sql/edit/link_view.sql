@@ -18,7 +18,8 @@ BEGIN
         PERFORM core.refuse(
             format('The new link ends at (%s, %s), where no node is within %s feet.', core.coordinate(ST_X(place)),
                 core.coordinate(ST_Y(place)), trim_scale(snap_feet)),
-            'Snap it to a node, or add one first. To join a link midway, cut it with "netdb link split" or net.split_link.');
+            'Snap it to a node, or add one first. To join a link midway, '
+            'cut it with "netdb link split" or net.split_link.');
     END IF;
     RETURN result;
 END $$;

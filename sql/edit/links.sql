@@ -47,7 +47,8 @@ BEGIN
             core.feet(ST_MakeLine(ST_EndPoint(line), a.geom))));
     IF away > core.profile('links', 'snap_feet')::numeric THEN
         PERFORM core.refuse(format('The shape of link %s-%s ends %s feet from its node.', a.n, b.n, round(away)),
-            format('To cut a link in two, use "netdb link split %1$s %2$s --at 0.5" or SELECT net.split_link(%1$s, %2$s, 0.5). '
+            format('To cut a link in two, use "netdb link split %1$s %2$s --at 0.5" '
+                'or SELECT net.split_link(%1$s, %2$s, 0.5). '
                 'To move an end, move the node.', a.n, b.n));
     END IF;
     RETURN core.between_nodes(line, a.geom, b.geom);
@@ -68,7 +69,8 @@ BEGIN
                 format('Link %s-%s is already there in %s', a, b, core.network_name(editor.year, editor.scenario))
                     || CASE WHEN standing = ARRAY[format('%s-%s', a, b)] THEN '.'
                         ELSE format(', as %s.', core.listing(standing)) END,
-                'Change it with "netdb link set". A road beside it needs a node of its own: see "netdb link parallel".');
+                'Change it with "netdb link set". A road beside it needs a node of its own: '
+                'see "netdb link parallel".');
         END IF;
     END LOOP;
     IF result.road_id IS NULL THEN

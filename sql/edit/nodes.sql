@@ -168,7 +168,8 @@ BEGIN
     IF recompute THEN
         PERFORM net.recompute_links(links);
     ELSIF links <> '{}' THEN
-        RAISE WARNING 'The links at node % follow it, and keep their distances. "netdb link recompute --node %" measures them again.', n, n;
+        RAISE WARNING 'The links at node % follow it, and keep their distances. '
+            '"netdb link recompute --node %" measures them again.', n, n;
     END IF;
     IF statements <> '{}' THEN
         RAISE WARNING 'These tracks and access links keep their distances: %. %', core.listing(statements),
@@ -213,7 +214,8 @@ BEGIN
     IF stored IS NULL OR core.differences(seen, stored) ?| ARRAY(SELECT jsonb_object_keys(edited)) THEN
         RAISE EXCEPTION 'Another coder changed % while this edit waited.', object
             USING ERRCODE = 'serialization_failure',
-            HINT = 'Look at it again and repeat the edit. SELECT net.begin_edit() at the start of a transaction prevents this.';
+            HINT = 'Look at it again and repeat the edit. '
+                'SELECT net.begin_edit() at the start of a transaction prevents this.';
     END IF;
 END $$;
 COMMENT ON FUNCTION core.check_unchanged IS 'Refuses an UPDATE that would overwrite a value that it did not see.';

@@ -14,7 +14,8 @@ BEGIN
         WHERE d.step > 1 ORDER BY d.step DESC, d.n LIMIT 1);
 END $$;
 COMMENT ON FUNCTION core.guess_last_zone IS
-    'Zones are numbered from 1, no link joins two of them, and a gap in the numbers follows. Null if the network is not like that.';
+    'Zones are numbered from 1, no link joins two of them, and a gap in the numbers follows. '
+    'Null if the network is not like that.';
 
 CREATE FUNCTION core.centroid_ranges(year integer, scenario text) RETURNS int8multirange LANGUAGE plpgsql STABLE AS $$
 BEGIN

@@ -58,7 +58,8 @@ BEGIN
             PERFORM core.check_may_cross(stretch.road_id, n);
             IF away > greatest(10 * core.profile('links', 'snap_feet')::numeric, core.feet(piece.geom) / 4) THEN
                 PERFORM core.refuse(format('Node %s is %s feet from that place on link %s-%s.', n, round(away), a, b),
-                    'Name a node where another road crosses, and give its position with --at. For a new node, leave the number out.');
+                    'Name a node where another road crosses, and give its position with --at. '
+                    'For a new node, leave the number out.');
             END IF;
         ELSIF piece.geom IS NULL THEN
             PERFORM core.refuse(format('Link %s-%s has a node with no coordinates, so a new node has no place.', a, b),

@@ -37,7 +37,8 @@ BEGIN
     -- Every place has a nearest jurisdiction, so shapes in the wrong coordinates would give wrong codes without a sign.
     IF NOT ST_DWithin(network, ST_Envelope(ST_Collect(shapes)), ST_MaxDistance(network, network)) THEN
         PERFORM core.refuse('the shapes lie far from the network.', CASE
-            WHEN crs IS NULL THEN 'The file states no coordinate system. Add its .prj, or export the layer again with one.'
+            WHEN crs IS NULL
+                THEN 'The file states no coordinate system. Add its .prj, or export the layer again with one.'
             ELSE 'Check that it is the right file, and the coordinate system that it states.' END);
     END IF;
 
@@ -63,4 +64,5 @@ BEGIN
     ORDER BY 1, 3;
 END $$;
 COMMENT ON FUNCTION core.replace_boundaries IS
-    'Replaces every jurisdiction or screenline, and returns the faults of the shapes. If any is refused, nothing is stored.';
+    'Replaces every jurisdiction or screenline, and returns the faults of the shapes. '
+    'If any is refused, nothing is stored.';

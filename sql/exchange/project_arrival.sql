@@ -118,4 +118,5 @@ BEGIN
     RETURN file.numbers;
 END $$;
 COMMENT ON FUNCTION net.store_project_file IS
-    'For "netdb project import", which reads the file and checks it. Stores the project, and returns the number that each node has here.';
+    'For "netdb project import", which reads the file and checks it. '
+    'Stores the project, and returns the number that each node has here.';

@@ -85,7 +85,8 @@ BEGIN
     CROSS JOIN core.fold_lines(h.histories) l JOIN change c ON core.standpoint(c.phase_id, c.line_id) = l.version;
 END $$;
 COMMENT ON FUNCTION core.found_by IS
-    'What each change of these phases finds in the plan without their project. A change whose link or line is not there has no row.';
+    'What each change of these phases finds in the plan without their project. '
+    'A change whose link or line is not there has no row.';
 
 CREATE FUNCTION core.road_builder(road integer, way boolean, from_at numeric, to_at numeric, phase_ids integer[])
 RETURNS core.phase

@@ -5,7 +5,8 @@ CREATE TYPE core.project_link AS (
     vals jsonb, back jsonb, before jsonb, own_year boolean
 );
 COMMENT ON TYPE core.project_link IS
-    'A project''s link, with the values of its other direction and those before the project. With own_year, a coder set its NETYEAR.';
+    'A project''s link, with the values of its other direction and those before the project. '
+    'With own_year, a coder set its NETYEAR.';
 
 CREATE FUNCTION core.base_links(ids text[]) RETURNS SETOF core.project_link
 LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan AS $$

@@ -45,4 +45,5 @@ BEGIN
         GROUP BY s.phase_id, s.subject);
 END $$;
 COMMENT ON FUNCTION core.histories_at IS
-    'For each pair of a phase and a subject, the plan''s history up to that phase, with or without the changes of its project.';
+    'For each pair of a phase and a subject, the plan''s history up to that phase, '
+    'with or without the changes of its project.';

@@ -155,7 +155,8 @@ BEGIN
     FROM judged GROUP BY rule, subject, detail, came_in, in_other_format, CASE rule WHEN 'crowded stop' THEN a END;
 END $$;
 COMMENT ON FUNCTION core.line_faults IS
-    'What trnbuild or pt would reject in the lines of these periods (or all). Merged says that a line''s periods share one statement.';
+    'What trnbuild or pt would reject in the lines of these periods (or all). '
+    'Merged says that a line''s periods share one statement.';
 
 CREATE VIEW core.own_file_period AS
     SELECT jsonb_array_elements_text(core.profile('lines', 'file_per_period')) AS period;

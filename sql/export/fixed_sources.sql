@@ -28,7 +28,8 @@ BEGIN
     INTO points, places
     FROM unnest(xs, ys) WITH ORDINALITY AS p (x, y, place) WHERE p.x IS NOT NULL AND p.y IS NOT NULL;
     IF from_file THEN
-        -- A datum shift without heights misses by a millimetre on the way back, which would move some nodes a whole foot.
+        -- A datum shift without heights misses by a millimetre on the way back, which would move
+        -- some nodes a whole foot.
         points := ST_Transform(points, system, setting.srid);
         RETURN QUERY
         SELECT places[d.place], core.coordinate(2 * ST_X(d.point) - ST_X(d.again)),
@@ -45,7 +46,8 @@ BEGIN
     WHERE p.x IS NULL OR p.y IS NULL;
 END $$;
 COMMENT ON FUNCTION core.fixed_places IS
-    'The database''s coordinates in feet, or the other way round. With nad27 the feet are those of the profile''s fixed.nad27, if it has one.';
+    'The database''s coordinates in feet, or the other way round. '
+    'With nad27 the feet are those of the profile''s fixed.nad27, if it has one.';
 
 CREATE VIEW core.fixed_link AS
 SELECT row_number() OVER (ORDER BY a, b, parallel, id) AS row_no, 'link ' || a || '-' || b AS subject, a, b, vals
@@ -123,11 +125,13 @@ UNION ALL
 SELECT format('link.asc leaves out the roads that only PT has (%s in all).', count(*))
 FROM core.typed_links(net.year(), net.scenario(), false) WHERE kind = 'road' AND format = 'P' HAVING count(*) > 0
 UNION ALL
-SELECT format('The files have no place for access links, or for tracks that only PT has (%s in all). The model makes its own from the station file.', left_out)
+SELECT format('The files have no place for access links, or for tracks that only PT has (%s in all). '
+    'The model makes its own from the station file.', left_out)
 FROM (SELECT (SELECT count(*) FROM core.file_transit_link) - (
     SELECT count(*) FROM core.fixed_track)) AS links (left_out) WHERE left_out > 0
 UNION ALL
-SELECT format('The files have no place for the coordinates of transit-only nodes that the station and fare files lack: %s.', core.listing(array_agg(n::text ORDER BY n)))
+SELECT format('The files have no place for the coordinates of transit-only nodes that the station and fare files lack: '
+    '%s.', core.listing(array_agg(n::text ORDER BY n)))
 FROM core.nodes(net.year(), net.scenario())
 WHERE presence = 'transit' AND n NOT IN (SELECT s.n FROM core.stations(net.year(), net.scenario()) s UNION SELECT n
     FROM core.fare_station)

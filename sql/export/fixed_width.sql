@@ -5,7 +5,8 @@
 CREATE TYPE core.fixed_field AS (
     file text, name text, first integer, last integer, decimals integer, unit text, constant text, read_to integer);
 COMMENT ON TYPE core.fixed_field IS
-    'Columns first to last, counted from 1, hold a constant, text (decimals is null) or a number in a unit of core.fixed_factor. '
+    'Columns first to last, counted from 1, hold a constant, text (decimals is null) or a number in a '
+    'unit of core.fixed_factor. '
     'Other programs may have written the value anywhere up to read_to.';
 
 CREATE FUNCTION core.fixed_factor(unit text) RETURNS numeric LANGUAGE sql STABLE AS $$
@@ -110,7 +111,8 @@ DECLARE
     rounded bigint[];
 BEGIN
     IF kind IS NULL THEN
-        EXECUTE format('SELECT array_agg(DISTINCT upper(k) COLLATE "C") FROM %s, jsonb_object_keys(vals) AS k WHERE k <> ALL ($1)', source)
+        EXECUTE format('SELECT array_agg(DISTINCT upper(k) COLLATE "C") FROM %s, '
+            'jsonb_object_keys(vals) AS k WHERE k <> ALL ($1)', source)
         INTO left_out USING names;
     ELSE
         SELECT array_agg(c.heading ORDER BY c.place) INTO left_out FROM core.file_columns(kind) c
@@ -136,4 +138,5 @@ BEGIN
     FROM unnest(fields) WITH ORDINALITY f (layout_file) WHERE rounded[f.ordinality] > 0;
 END $$;
 COMMENT ON FUNCTION core.fixed_losses IS
-    'Warnings of the columns that a layout lacks, and of the values that it rounds. kind is link or node for their files.';
+    'Warnings of the columns that a layout lacks, and of the values that it rounds. '
+    'kind is link or node for their files.';

@@ -91,7 +91,8 @@ BEGIN
     WHERE c.name IS NOT NULL OR has_text ? a.name;
 END $$;
 COMMENT ON FUNCTION core.file_columns IS
-    'The link or node columns of the network''s latest import, as that file had them, and then any others that hold a value.';
+    'The link or node columns of the network''s latest import, as that file had them, '
+    'and then any others that hold a value.';
 
 CREATE FUNCTION core.no_parallel_links(file text) RETURNS boolean LANGUAGE plpgsql STABLE AS $$
 DECLARE

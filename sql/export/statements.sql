@@ -61,11 +61,13 @@ BEGIN
         lead := CASE WHEN keywords IS NULL THEN '' ELSE 'N=' END;
         CONTINUE WHEN keywords IS NULL;
         FOR key IN SELECT jsonb_object_keys(keywords) LOOP
-            -- After the last node, TIMEFAC and XYSPEED would be read as the whole line's. Their short forms are a node's.
+            -- After the last node, TIMEFAC and XYSPEED would be read as the whole line's.
+            -- Their short forms are a node's.
             IF i = cardinality(nodes) AND key IN ('TIMEFAC', 'XYSPEED') THEN
                 keywords := jsonb_build_object(CASE key WHEN 'TIMEFAC' THEN 'TF' ELSE 'XYSPD' END, keywords -> key)
                     || (keywords - key);
-            ELSIF key ~ '^(LONGNAME|SHORTNAME|OWNER|USER[AN][0-9]|OPERATOR|FARESYSTEM|VEHICLETYPE|CIRCULAR|COLOR|ALLSTOPS|SEATCAP|CRUSHCAP|LOADDISTFAC|FREQ|HEADWAY(_R)?)(\[.*\])?$' THEN
+            ELSIF key ~ '^(LONGNAME|SHORTNAME|OWNER|USER[AN][0-9]|OPERATOR|FARESYSTEM|VEHICLETYPE|'
+                'CIRCULAR|COLOR|ALLSTOPS|SEATCAP|CRUSHCAP|LOADDISTFAC|FREQ|HEADWAY(_R)?)(\[.*\])?$' THEN
                 PERFORM core.refuse(format('%s has %s on node %s, and a line file would give it to the whole line.',
                     subject, key, abs(nodes[i])),
                     'Move it from node_keywords to keywords.');

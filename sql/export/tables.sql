@@ -22,7 +22,8 @@ $$;
 COMMENT ON FUNCTION export.csv_row IS 'One row of a CSV file. A null is empty.';
 
 CREATE FUNCTION core.lost_transit(format_name text) RETURNS SETOF text LANGUAGE sql STABLE AS $$
-    SELECT format('The %s format has no place for transit lines, stations, or transit-only links and nodes. The trnbuild and pt formats have.', format_name)
+    SELECT format('The %s format has no place for transit lines, stations, or transit-only links and nodes. '
+        'The trnbuild and pt formats have.', format_name)
     WHERE EXISTS (SELECT FROM core.file_line) OR EXISTS (SELECT FROM core.file_transit_link)
         OR EXISTS (SELECT FROM net.transit_nodes(net.year(), net.scenario()))
             OR EXISTS (SELECT FROM export.station_table)

@@ -79,7 +79,8 @@ BEGIN
     ORDER BY s.n;
 END $$;
 COMMENT ON FUNCTION net.fare_stations IS
-    'The stops of the rail modes and the XY nodes among the profile''s fare_nodes, with their fare zones and discounts.';
+    'The stops of the rail modes and the XY nodes among the profile''s fare_nodes, '
+    'with their fare zones and discounts.';
 
 CREATE FUNCTION core.fare_tracks(year integer, scenario text)
 RETURNS TABLE (a integer, b integer, miles numeric, minutes numeric, timed boolean) LANGUAGE plpgsql STABLE AS $$

@@ -127,7 +127,8 @@ BEGIN
     ELSE
         columns := (SELECT string_agg(quote_ident(k), ', ')
             FROM jsonb_object_keys(core.differences(change.before, change.after)) AS k);
-        EXECUTE format('UPDATE store.%1$I SET (%2$s) = (SELECT %2$s FROM jsonb_populate_record(NULL::store.%1$I, $1)) WHERE id = $2', change.table_name, columns)
+        EXECUTE format('UPDATE store.%1$I SET (%2$s) = '
+            '(SELECT %2$s FROM jsonb_populate_record(NULL::store.%1$I, $1)) WHERE id = $2', change.table_name, columns)
         USING change.before, key;
     END IF;
 END $$;
@@ -156,8 +157,8 @@ BEGIN
         PERFORM core.require('admin', 'undo another login''s edit');
     ELSIF EXISTS (SELECT FROM store.import m WHERE m.edit_id IN (result.id, result.undoes)) OR EXISTS (
         SELECT FROM store.row_change r WHERE r.edit_id = result.id
-            AND r.table_name IN ('setting', 'attribute', 'zone', 'jurisdiction', 'screenline', 'node_block', 'gtfs_feed',
-                'station_name', 'land_use', 'zone_shape', 'build_file', 'fare_file', 'rule'))
+            AND r.table_name IN ('setting', 'attribute', 'zone', 'jurisdiction', 'screenline', 'node_block',
+                'gtfs_feed', 'station_name', 'land_use', 'zone_shape', 'build_file', 'fare_file', 'rule'))
     THEN
         PERFORM core.require('admin', 'undo what only an admin can do');
     END IF;

@@ -151,7 +151,8 @@ BEGIN
         SELECT d.n, s.x, s.y, w.presence AS was, w.n IS NULL AS is_new,
             CASE WHEN s.n IS NULL THEN CASE WHEN t.n IS NOT NULL THEN 'missing' WHEN w.vals ? '@xy' THEN 'transit'
                 ELSE 'linked' END
-                -- A later year's new node comes and goes with its links, so that leaving out their project leaves no orphan.
+                -- A later year's new node comes and goes with its links, so that leaving out their
+                -- project leaves no orphan.
                 WHEN w.presence = 'listed' OR first_import OR t.n IS NULL OR s.x IS NULL OR w.vals ? '@xy' THEN 'listed'
                 ELSE 'linked' END AS presence,
             s.n IS NOT NULL AND (s.x, s.y) IS DISTINCT FROM (CASE WHEN w.n IS NULL THEN d.x
@@ -185,8 +186,10 @@ BEGIN
             AND EXISTS (SELECT FROM core.position p JOIN store.link_change l ON l.road_id = p.road_id
                 WHERE p.n = c.n AND l.import_id IS NULL AND l.ended_by IS NULL));
     IF taken <> '{}' THEN
-        RAISE WARNING 'Coded projects use the node numbers % for other places. From % each is one node, where the file has it, and joins both. '
-            'To renumber a project''s nodes: undo this import, "netdb project export" and drop the project, and import the network and then the project.',
+        RAISE WARNING 'Coded projects use the node numbers % for other places. '
+            'From % each is one node, where the file has it, and joins both. '
+            'To renumber a project''s nodes: undo this import, "netdb project export" and drop the project, '
+            'and import the network and then the project.',
             core.listing(taken), import.year;
     END IF;
 END $$;
@@ -204,7 +207,8 @@ DECLARE
         ORDER BY 1);
 BEGIN
     IF edits <> '{}' THEN
-        RAISE WARNING 'From % on, the file overrides the corrections of edits %. "netdb log N" shows one, and "netdb undo" takes the import back.',
+        RAISE WARNING 'From % on, the file overrides the corrections of edits %. '
+            '"netdb log N" shows one, and "netdb undo" takes the import back.',
             import.year, core.listing(edits);
     END IF;
 END $$;

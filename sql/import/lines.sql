@@ -212,7 +212,8 @@ DECLARE
         ORDER BY 1);
 BEGIN
     IF names <> '{}' AND next_year IS NOT NULL THEN
-        RAISE WARNING 'Lines % carry on into %, whose files lack them. To end them there, import those files again with --replace.',
+        RAISE WARNING 'Lines % carry on into %, whose files lack them. '
+            'To end them there, import those files again with --replace.',
             core.listing(names), next_year;
     END IF;
 END $$;

@@ -74,7 +74,8 @@ BEGIN
     -- A chain starts at one end of a stretch that has gone, and passes through new nodes only.
     PERFORM core.scratch('chain',
         'road_id integer, from_at numeric, to_at numeric, goal integer, reach double precision, '
-        'n integer, nodes integer[], along double precision[], length double precision, PRIMARY KEY (road_id, from_at, n)');
+        'n integer, nodes integer[], along double precision[], length double precision, '
+        'PRIMARY KEY (road_id, from_at, n)');
     INSERT INTO chain
     SELECT DISTINCT ON (w.road_id, gone) w.road_id, t.fraction, u.fraction, u.n,
         coalesce(2 * ST_Length(w.geom), 'infinity'), t.n, ARRAY[t.n], '{0}', 0

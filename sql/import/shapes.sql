@@ -83,5 +83,6 @@ BEGIN
     PERFORM core.store_links(editor);
 END $$;
 COMMENT ON FUNCTION net.join_shapes IS
-    'Gives many links their shapes, in both directions unless the reverse is listed too. Distances stay, unless measure is set. '
+    'Gives many links their shapes, in both directions unless the reverse is listed too. '
+    'Distances stay, unless measure is set. '
     'skipped has the positions of the shapes that fit no link, and faults says why.';

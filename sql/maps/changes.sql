@@ -14,7 +14,8 @@ BEGIN
     WITH span AS MATERIALIZED (
         SELECT s.version, min(side) AS side
         FROM (VALUES (1, year1), (2, year2)) AS v (side, year)
-        JOIN cache.span s ON s.scenario_id = networks[side] AND s.kind = 'road' AND s.from_year <= year AND s.to_year > year
+        JOIN cache.span s ON s.scenario_id = networks[side] AND s.kind = 'road' AND s.from_year <= year
+            AND s.to_year > year
         GROUP BY s.version HAVING count(*) = 1
         UNION ALL
         SELECT s.version, 1 + (s.from_year <= year2 AND s.to_year > year2)::integer FROM cache.span s
@@ -46,7 +47,8 @@ RETURNS TABLE (change text, name text, nodes integer[]) LANGUAGE sql STABLE AS $
     HAVING bool_or(one.version IS DISTINCT FROM two.version
         AND (one.vals, core.stops(one.nodes)) IS DISTINCT FROM (two.vals, core.stops(two.nodes)))
 $$;
-COMMENT ON FUNCTION core.line_changes_between IS 'The lines that are added or removed, or that have other stops or values.';
+COMMENT ON FUNCTION core.line_changes_between IS
+    'The lines that are added or removed, or that have other stops or values.';
 
 CREATE FUNCTION core.project_shapes(project text) RETURNS TABLE (kind text, change text, object text, geom geometry)
 LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan AS $$
@@ -66,7 +68,8 @@ BEGIN
             FROM cache.span s JOIN cache.link l USING (version)
             WHERE (s.subject, s.kind, l.forward) = (t.road_id, 'road', t.forward) AND l.lo >= t.lo AND l.hi <= t.hi
             GROUP BY s.scenario_id, s.from_year
-            ORDER BY s.scenario_id NOT IN (0, core.plan()), s.from_year > last_year, abs(s.from_year - last_year) LIMIT 1),
+            ORDER BY s.scenario_id NOT IN (0, core.plan()), s.from_year > last_year, abs(s.from_year - last_year)
+                LIMIT 1),
         (SELECT ST_MakeLine(core.point(p.x, p.y, core.srid()), core.point(q.x, q.y, core.srid()))
             FROM store.node p, store.node q WHERE (p.n, q.n) = (t.a, t.b)))
     FROM stretch t

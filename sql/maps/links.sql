@@ -11,7 +11,8 @@ COMMENT ON FUNCTION core.class_of IS 'A value''s place in a legend, from 1. Any 
 
 CREATE FUNCTION core.lanes_column() RETURNS text LANGUAGE sql STABLE AS $$
     SELECT coalesce((SELECT p.lanes FROM net.period p WHERE p.number = 1),
-        (SELECT max(a.name) FROM store.attribute a WHERE (a.kind, a.name) = ('link', 'lanes') AND a.type <> 'text'), 'amlane')
+        (SELECT max(a.name) FROM store.attribute a WHERE (a.kind, a.name) = ('link', 'lanes') AND a.type <> 'text'),
+            'amlane')
 $$;
 COMMENT ON FUNCTION core.lanes_column IS 'The link column that has the lanes of the first period.';
 
@@ -19,7 +20,8 @@ CREATE FUNCTION core.joins_centroid(a integer, b integer, centroids int8multiran
 LANGUAGE sql IMMUTABLE AS $$
     SELECT least(a, b) < upper(centroids) AND (centroids @> a::bigint OR centroids @> b::bigint)
 $$;
-COMMENT ON FUNCTION core.joins_centroid IS 'The link is a connector of a zone or a station. The first test only saves time.';
+COMMENT ON FUNCTION core.joins_centroid IS
+    'The link is a connector of a zone or a station. The first test only saves time.';
 
 CREATE FUNCTION core.lane_weight(lanes jsonb, connector boolean) RETURNS integer LANGUAGE sql IMMUTABLE AS $$
     SELECT CASE WHEN connector THEN 0 ELSE least(greatest(coalesce(core.as_number(lanes), 1), 1), 5)::integer END
@@ -39,4 +41,5 @@ LANGUAGE sql STABLE AS $$
     FROM (SELECT l.vals -> name AS v, count(*) AS links FROM cache.link l WHERE l.layer = 'highway' GROUP BY 1) counted
     WHERE v IS NOT NULL GROUP BY 1
 $$;
-COMMENT ON FUNCTION core.link_values IS 'A link column''s values in all years and scenarios, so that one legend fits them all.';
+COMMENT ON FUNCTION core.link_values IS
+    'A link column''s values in all years and scenarios, so that one legend fits them all.';

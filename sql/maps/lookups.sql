@@ -6,20 +6,24 @@ BEGIN
 EXCEPTION WHEN internal_error THEN
     RETURN NULL;
 END $$;
-COMMENT ON FUNCTION core.geojson IS 'A shape in longitude and latitude. Null where its coordinate system does not reach.';
+COMMENT ON FUNCTION core.geojson IS
+    'A shape in longitude and latitude. Null where its coordinate system does not reach.';
 
 CREATE FUNCTION core.map_extent(OUT extent text, OUT astray integer[]) LANGUAGE plpgsql STABLE AS $$
 BEGIN
     astray := '{}';
     extent := core.geojson(ST_Envelope(ST_Transform(ST_Collect(d.geom), 4326))) FROM cache.node d;
 EXCEPTION WHEN internal_error THEN
-    astray := ARRAY(SELECT DISTINCT d.n FROM cache.node d WHERE d.geom IS NOT NULL AND core.geojson(d.geom) IS NULL ORDER BY 1);
-    extent := core.geojson(ST_Envelope(ST_Transform(ST_Collect(d.geom), 4326))) FROM cache.node d WHERE d.n <> ALL (astray);
+    astray := ARRAY(SELECT DISTINCT d.n FROM cache.node d WHERE d.geom IS NOT NULL AND core.geojson(d.geom) IS NULL
+        ORDER BY 1);
+    extent := core.geojson(ST_Envelope(ST_Transform(ST_Collect(d.geom), 4326))) FROM cache.node d
+        WHERE d.n <> ALL (astray);
 END $$;
 COMMENT ON FUNCTION core.map_extent IS
     'The GeoJSON box round all nodes, and those left out because the coordinate system does not reach them.';
 
-CREATE FUNCTION core.thing_at(year integer, scenario text, lon double precision, lat double precision, zoom double precision)
+CREATE FUNCTION core.thing_at(year integer, scenario text, lon double precision, lat double precision,
+    zoom double precision)
 RETURNS TABLE (kind text, id text) LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan AS $$
 DECLARE
     -- Distances are measured as on the screen, where the world is 512 pixels wide at zoom 0.
@@ -35,7 +39,8 @@ BEGIN
         -- Each direction is drawn to its own right, so it is the link whose right side is nearest.
         RETURN QUERY
         SELECT 'link', format('%s-%s', l.a, l.b)
-        FROM core.all_links(year, scenario) l, ST_Transform(l.geom, 3857) AS drawn, ST_LineLocatePoint(drawn, click) AS along,
+        FROM core.all_links(year, scenario) l, ST_Transform(l.geom, 3857) AS drawn,
+            ST_LineLocatePoint(drawn, click) AS along,
             ST_Azimuth(ST_LineInterpolatePoint(drawn, greatest(along - 0.01, 0)),
                 ST_LineInterpolatePoint(drawn, least(along + 0.01, 1))) AS heading
         WHERE l.geom && area AND (zoom >= 11 OR NOT core.joins_centroid(l.a, l.b, centroids))
@@ -70,7 +75,8 @@ RETURNS TABLE (from_year integer, to_year integer, projects text[], pieces jsonb
     FROM span s
     WHERE s.road_id = (SELECT min(road_id) FROM span) ORDER BY s.from_year
 $$;
-COMMENT ON FUNCTION core.link_years IS 'The pieces on a link''s stretch of road from year to year, with the projects that bring each state.';
+COMMENT ON FUNCTION core.link_years IS
+    'The pieces on a link''s stretch of road from year to year, with the projects that bring each state.';
 
 CREATE FUNCTION core.map_search(year integer, scenario text, words text, most integer)
 RETURNS TABLE (kind text, id text, label text) LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan AS $$
@@ -83,7 +89,8 @@ DECLARE
 BEGIN
     RETURN QUERY
     SELECT f.kind, f.id, f.label FROM (
-        SELECT 'node' AS kind, d.n::text AS id, coalesce(d.vals ->> '@station.sname', d.vals ->> '@label') AS label, 1 AS rank
+        SELECT 'node' AS kind, d.n::text AS id, coalesce(d.vals ->> '@station.sname', d.vals ->> '@label') AS label,
+            1 AS rank
         FROM core.places(year, scenario) d WHERE d.n = first AND second IS NULL
         UNION
         SELECT 'link', format('%s-%s', l.a, l.b), NULL, 2 FROM cache.link l WHERE (l.a, l.b) = (first, second)
@@ -97,12 +104,16 @@ BEGIN
         SELECT 'node', d.n::text, d.vals ->> '@station.sname', 4 FROM core.places(year, scenario) d
         WHERE d.vals ? '@station' AND strpos(lower(d.vals ->> '@station.sname'), sought) > 0
         UNION
-        SELECT 'line', l.name, min(coalesce(l.vals ->> 'LONGNAME', l.vals ->> 'OWNER')), 5 FROM core.lines(year, scenario) l
-        WHERE strpos(lower(concat_ws(' ', l.name, l.vals ->> 'LONGNAME', l.vals ->> 'OWNER')), sought) > 0 GROUP BY l.name
+        SELECT 'line', l.name, min(coalesce(l.vals ->> 'LONGNAME', l.vals ->> 'OWNER')), 5
+        FROM core.lines(year, scenario) l
+        WHERE strpos(lower(concat_ws(' ', l.name, l.vals ->> 'LONGNAME', l.vals ->> 'OWNER')), sought) > 0
+        GROUP BY l.name
         UNION
         SELECT 'link', min(format('%s-%s', l.a, l.b)), l.vals ->> street, 7 FROM core.links(year, scenario) l
         WHERE street IS NOT NULL AND strpos(lower(l.vals ->> street), sought) > 0 GROUP BY 3
     ) f
-    ORDER BY sought NOT IN (lower(f.id), lower(coalesce(f.label, ''))), f.rank, length(f.id), f.id COLLATE "C" LIMIT most;
+    ORDER BY sought NOT IN (lower(f.id), lower(coalesce(f.label, ''))), f.rank, length(f.id), f.id COLLATE "C"
+        LIMIT most;
 END $$;
-COMMENT ON FUNCTION core.map_search IS 'The nodes, links, streets, stations, lines and projects that some words could mean.';
+COMMENT ON FUNCTION core.map_search IS
+    'The nodes, links, streets, stations, lines and projects that some words could mean.';

@@ -21,7 +21,8 @@ BEGIN
 EXCEPTION WHEN internal_error THEN
     RETURN NULL;  -- the tile lies where the network's coordinate system does not reach
 END $$;
-COMMENT ON FUNCTION core.tile_area IS 'A tile and its margin, in the network''s coordinates. Null if it is far from the network.';
+COMMENT ON FUNCTION core.tile_area IS
+    'A tile and its margin, in the network''s coordinates. Null if it is far from the network.';
 
 CREATE FUNCTION core.in_tile(geom geometry, tile geometry) RETURNS geometry LANGUAGE plpgsql IMMUTABLE AS $$
 BEGIN
@@ -31,7 +32,8 @@ EXCEPTION WHEN internal_error THEN
     RETURN ST_AsMVTGeom(ST_Transform(ST_Collect(part.geom), 3857), tile, 4096, 128, false)
     FROM ST_Dump(in_tile.geom) AS part WHERE core.geojson(part.geom) IS NOT NULL;
 END $$;
-COMMENT ON FUNCTION core.in_tile IS 'A shape in a tile''s own coordinates. It is not clipped, which takes longer than it saves.';
+COMMENT ON FUNCTION core.in_tile IS
+    'A shape in a tile''s own coordinates. It is not clipped, which takes longer than it saves.';
 
 CREATE FUNCTION core.tile_links(z integer, area geometry, network integer, year integer, centroids int8multirange)
 RETURNS SETOF cache.link LANGUAGE sql STABLE AS $$
@@ -47,7 +49,8 @@ RETURNS SETOF cache.link LANGUAGE sql STABLE AS $$
         THEN l.layer = 'highway' AND (z >= 11 OR NOT core.joins_centroid(l.a, l.b, centroids)) AND l.geom && area END
         AND area IS NOT NULL
 $$;
-COMMENT ON FUNCTION core.tile_links IS 'A network''s highway links in an area. Zoomed out, the connectors are left out.';
+COMMENT ON FUNCTION core.tile_links IS
+    'A network''s highway links in an area. Zoomed out, the connectors are left out.';
 
 CREATE FUNCTION core.road_tile(z integer, x integer, y integer, year integer, scenario text, legend core.legend)
 RETURNS bytea LANGUAGE plpgsql STABLE
@@ -61,7 +64,8 @@ DECLARE
 BEGIN
     RETURN (SELECT ST_AsMVT(f, 'roads') FROM (
         SELECT core.class_of(l.vals -> legend.name, legend) AS class,
-            core.lane_weight(to_jsonb((l.vals ->> lanes) COLLATE "C"), core.joins_centroid(l.a, l.b, centroids)) AS weight,
+            core.lane_weight(to_jsonb((l.vals ->> lanes) COLLATE "C"),
+                core.joins_centroid(l.a, l.b, centroids)) AS weight,
             core.in_tile(ST_Collect(array_agg(l.geom)), tile) AS geom
         FROM core.tile_links(z, area, network, year, centroids) l
         GROUP BY 1, (l.vals ->> lanes) COLLATE "C", core.joins_centroid(l.a, l.b, centroids)) f);
@@ -80,7 +84,8 @@ BEGIN
     RETURN (SELECT ST_AsMVT(f, 'roads') FROM (
         SELECT coalesce(width_bucket(core.run_measure(legend.name, v.volume, v.minutes, v.capacity, v.distance),
                 legend.breaks), 0) AS class,
-            least(ceil(24 * v.volume / widest), 36)::integer AS weight, core.in_tile(ST_Collect(array_agg(l.geom)), tile) AS geom
+            least(ceil(24 * v.volume / widest), 36)::integer AS weight,
+                core.in_tile(ST_Collect(array_agg(l.geom)), tile) AS geom
         FROM core.tile_links(z, area, network, r.year, centroids) l
         JOIN store.run_link v ON (v.run_id, v.link_id, v.a, v.b) = (r.id, l.id, l.a, l.b)
         GROUP BY 1, 2) f);

@@ -5,14 +5,16 @@ RETURNS TABLE (key text, geom geometry)
 LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan SET enable_nestloop = off SET jit = off AS $$
 BEGIN
     RETURN QUERY
-    WITH hop AS (SELECT DISTINCT h.key, least(h.a, h.b) AS a, greatest(h.a, h.b) AS b FROM unnest(keys, tails, heads) AS h (key, a, b)
+    WITH hop AS (SELECT DISTINCT h.key, least(h.a, h.b) AS a, greatest(h.a, h.b) AS b
+        FROM unnest(keys, tails, heads) AS h (key, a, b)
         WHERE h.a <> h.b),
     shaped AS (
         SELECT DISTINCT ON (1, 2) least(l.a, l.b) AS a, greatest(l.a, l.b) AS b, l.geom
         FROM core.all_links(year, scenario) l WHERE l.shaped
     ), place AS MATERIALIZED (SELECT d.n, d.geom FROM core.places(year, scenario) d)
     SELECT h.key, ST_Collect(coalesce(s.geom, ST_MakeLine(tail.geom, head.geom)))
-    FROM hop h JOIN place tail ON tail.n = h.a JOIN place head ON head.n = h.b LEFT JOIN shaped s ON (s.a, s.b) = (h.a, h.b)
+    FROM hop h JOIN place tail ON tail.n = h.a JOIN place head ON head.n = h.b
+    LEFT JOIN shaped s ON (s.a, s.b) = (h.a, h.b)
     GROUP BY h.key;
 END $$;
 COMMENT ON FUNCTION core.hop_shapes IS 'One shape for each key, made of its steps from node to node, each drawn once.';
@@ -28,7 +30,8 @@ LANGUAGE sql STABLE AS $$
 $$;
 COMMENT ON FUNCTION core.mode_shapes IS 'Where each mode runs in a period.';
 
-CREATE FUNCTION core.stop_places(year integer, scenario text, period text) RETURNS TABLE (n integer, name text, geom geometry)
+CREATE FUNCTION core.stop_places(year integer, scenario text, period text)
+RETURNS TABLE (n integer, name text, geom geometry)
 LANGUAGE sql STABLE SET enable_nestloop = off AS $$
     SELECT d.n, CASE WHEN d.vals ? '@station' THEN coalesce(d.vals ->> '@station.sname', '') END, d.geom
     FROM core.places(year, scenario) d
@@ -51,4 +54,5 @@ RETURNS TABLE (kind text, change text, count bigint, geom geometry) LANGUAGE sql
     LEFT JOIN core.hop_shapes(CASE hop.change WHEN 'removed' THEN year1 ELSE year2 END,
         CASE hop.change WHEN 'removed' THEN scenario1 ELSE scenario2 END, hop.keys, hop.tails, hop.heads) s ON true
 $$;
-COMMENT ON FUNCTION core.change_shapes IS 'The links and the lines that are added, removed and changed, counted and as one shape each.';
+COMMENT ON FUNCTION core.change_shapes IS
+    'The links and the lines that are added, removed and changed, counted and as one shape each.';

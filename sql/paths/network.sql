@@ -30,7 +30,8 @@ BEGIN
         SELECT DISTINCT ON (h.mode, h.a, h.b) h.*, w.id, w.layer, w.vals, w.geom
         FROM hop h LEFT JOIN way w USING (a, b)
         ORDER BY h.mode, h.a, h.b,
-            CASE WHEN w.layer = 'highway' THEN 2 WHEN core.lists_mode(w.vals ->> 'modes', h.mode) THEN 1 ELSE 3 END, w.id
+            CASE WHEN w.layer = 'highway' THEN 2 WHEN core.lists_mode(w.vals ->> 'modes', h.mode) THEN 1
+                ELSE 3 END, w.id
     ), place AS MATERIALIZED (
         SELECT d.n, d.geom FROM core.places(year, scenario) d
     ), measured AS MATERIALIZED (
@@ -39,11 +40,13 @@ BEGIN
         FROM chosen c LEFT JOIN place tail ON tail.n = c.a LEFT JOIN place head ON head.n = c.b
     )
     SELECT m.mode, m.a, m.b, CASE m.layer WHEN 'highway' THEN m.id END, m.miles, CASE m.layer WHEN 'transit'
-        THEN core.link_minutes(m.vals, m.miles, '{rail_time,time,trantime}') ELSE nullif(core.as_number(m.vals -> 'trantime'), 0) END
+        THEN core.link_minutes(m.vals, m.miles, '{rail_time,time,trantime}')
+            ELSE nullif(core.as_number(m.vals -> 'trantime'), 0) END
     FROM measured m;
 END $$;
 COMMENT ON FUNCTION core.line_hops IS
-    'The steps of a period''s lines: on a track of their mode, or else a road. Minutes are the link''s own, if it has any.';
+    'The steps of a period''s lines: on a track of their mode, or else a road. '
+    'Minutes are the link''s own, if it has any.';
 
 CREATE FUNCTION core.link_minutes(vals jsonb, miles double precision, times text[]) RETURNS double precision
 LANGUAGE sql IMMUTABLE AS $$
@@ -52,7 +55,8 @@ LANGUAGE sql IMMUTABLE AS $$
             WHERE core.as_number(vals -> name) > 0 ORDER BY place LIMIT 1),
         60 * miles / nullif(coalesce(core.as_number(vals -> 'speed'), core.as_number(vals -> 'pspeed')), 0))
 $$;
-COMMENT ON FUNCTION core.link_minutes IS 'The first of a transit link''s times that it has, or else its time at its speed.';
+COMMENT ON FUNCTION core.link_minutes IS
+    'The first of a transit link''s times that it has, or else its time at its speed.';
 
 CREATE FUNCTION core.coded_access(year integer, scenario text) RETURNS TABLE (
     a integer, b integer, driven boolean, miles double precision, minutes double precision

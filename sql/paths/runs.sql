@@ -13,7 +13,8 @@ SELECT (c.run_id::bigint << 32) + c.number AS id, c.run_id AS run, c.line, c.dir
         FROM unnest(c.nodes) WITH ORDINALITY AS u (n, i) JOIN store.node d USING (n) HAVING count(d.x) > 1),
         NULL)::core.with_srid).line AS geom
 FROM store.transit_run_call c WHERE c.nodes IS NOT NULL;
-COMMENT ON VIEW net.transit_run_segment IS 'Riders from each stop of a line to its next, against the period''s capacity.';
+COMMENT ON VIEW net.transit_run_segment IS
+    'Riders from each stop of a line to its next, against the period''s capacity.';
 
 CREATE VIEW net.transit_run_line_stop AS
 SELECT (c.run_id::bigint << 32) + c.number AS id, c.run_id AS run, c.line, c.direction, c.mode, c.seq, c.n,

@@ -194,7 +194,8 @@ BEGIN
     PERFORM core.reschedule(confirmed, NULL);
 END $$;
 COMMENT ON FUNCTION net.rebase IS
-    'Makes that year the default one, and marks these projects as built, so that every scenario has them. The plan does not change.';
+    'Makes that year the default one, and marks these projects as built, so that every scenario has them. '
+    'The plan does not change.';
 
 CREATE VIEW net.project AS
 SELECT f.label AS id, f.year, p.title, p.sponsor,

@@ -17,7 +17,8 @@ BEGIN
         PERFORM core.refuse(format('"%s" is part of a release, which cannot be changed.', name),
             'Name a scenario without "@".');
     ELSIF result.parent_id IS NULL THEN
-        PERFORM core.refuse('The plan has no exceptions, and cannot be dropped: it is every project that is not a study.',
+        PERFORM core.refuse('The plan has no exceptions, and cannot be dropped: '
+            'it is every project that is not a study.',
             'Change a project with "netdb project set", or make a scenario with "netdb scenario add".');
     END IF;
     RETURN result;
@@ -77,7 +78,8 @@ BEGIN
         ELSE
             INSERT INTO store.scenario_project (scenario_id, project_id, included)
             VALUES (chosen.id, named.project_id, wish.included)
-            ON CONFLICT ON CONSTRAINT scenario_project_scenario_id_project_id_key DO UPDATE SET included = excluded.included;
+            ON CONFLICT ON CONSTRAINT scenario_project_scenario_id_project_id_key
+                DO UPDATE SET included = excluded.included;
         END IF;
     END LOOP;
     IF until <> 0 AND until NOT BETWEEN 1800 AND 2999 THEN
@@ -91,7 +93,8 @@ BEGIN
     PERFORM core.warn_of_broken_lines(chosen);
 END $$;
 COMMENT ON FUNCTION net.set_scenario IS
-    'Adds exceptions to a scenario: projects to include or exclude, years as {"ID": 2035}, and a last year (0 for none). '
+    'Adds exceptions to a scenario: projects to include or exclude, years as {"ID": 2035}, '
+    'and a last year (0 for none). '
     'The projects in inherit go back to the parent''s choice.';
 
 CREATE FUNCTION core.warn_of_broken_lines(scenario store.scenario) RETURNS void

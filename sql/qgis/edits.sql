@@ -1,5 +1,6 @@
 -- What editing in QGIS needs beyond the triggers of net.link and net.node, which its views share.
--- QGIS holds edits until they are saved. So it sends netdb_seen, the last edit that there was when the coder made theirs.
+-- QGIS holds edits until they are saved.
+-- So it sends netdb_seen, the last edit that there was when the coder made theirs.
 
 CREATE FUNCTION core.begin_qgis_statement() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN

@@ -35,22 +35,28 @@ BEGIN
     FOR layer IN
         SELECT format('netdb_qgis.%I', v.kind || '_' || saved.id) AS view, v.* FROM (VALUES
             ('link', 'netdb_id', format(
-                'SELECT id AS netdb_id, a, b, NULL::boolean AS netdb_both, (SELECT max(id) FROM store.edit) AS netdb_seen, geom %s FROM core.links(%s)',
+                'SELECT id AS netdb_id, a, b, NULL::boolean AS netdb_both, '
+                '(SELECT max(id) FROM store.edit) AS netdb_seen, geom %s FROM core.links(%s)',
                 core.typed_columns('link', true) || core.typed_columns('link', false), network),
-                '{"INSERT OR UPDATE", begin_qgis_link, INSERT, insert_link_row, "UPDATE OR DELETE", change_link_row, "INSERT OR UPDATE", end_qgis_link}'::text[]),
+                '{"INSERT OR UPDATE", begin_qgis_link, INSERT, insert_link_row, "UPDATE OR DELETE", change_link_row, '
+                '"INSERT OR UPDATE", end_qgis_link}'::text[]),
             ('node', 'n', format(
-                'SELECT n, x, y, NULL::text AS netdb_type, (SELECT max(id) FROM store.edit) AS netdb_seen, geom %s FROM core.nodes(%s)',
+                'SELECT n, x, y, NULL::text AS netdb_type, (SELECT max(id) FROM store.edit) AS netdb_seen, '
+                'geom %s FROM core.nodes(%s)',
                 core.typed_columns('node', false), network),
                 '{"INSERT OR UPDATE", begin_qgis_node, "UPDATE OR DELETE", edit_node_view}'),
             ('split', 'n', format('SELECT n, geom FROM core.nodes(%s) WHERE n IN (SELECT t.n FROM store.split t)',
                 network),
                 '{INSERT, insert_qgis_split}'),
             ('change', NULL, format(
-                'SELECT a * 2147483648 + b AS netdb_id, a, b, change, geom::geometry(LineString, %s) FROM core.changed_links(%s)', core.srid(), chosen), NULL),
-            ('line', NULL, format('SELECT netdb_id, name, period, mode, headway, runtime, oneway, geom FROM net.lines(%s)', network), NULL)
+                'SELECT a * 2147483648 + b AS netdb_id, a, b, change, geom::geometry(LineString, %s) '
+                'FROM core.changed_links(%s)', core.srid(), chosen), NULL),
+            ('line', NULL, format('SELECT netdb_id, name, period, mode, headway, runtime, oneway, '
+                'geom FROM net.lines(%s)', network), NULL)
         ) AS v (kind, key, query, steps)
     LOOP
-        EXECUTE format('CREATE OR REPLACE VIEW %1$s AS %2$s; COMMENT ON VIEW %1$s IS %3$L; GRANT SELECT ON %1$s TO PUBLIC', layer.view, layer.query,
+        EXECUTE format('CREATE OR REPLACE VIEW %1$s AS %2$s; COMMENT ON VIEW %1$s IS %3$L; '
+            'GRANT SELECT ON %1$s TO PUBLIC', layer.view, layer.query,
             format('The %ss of %s, for QGIS.', layer.kind,
                 concat_ws(', ', 'project ' || saved.project, saved.year, saved.scenario)));
         CONTINUE WHEN layer.steps IS NULL;
@@ -66,11 +72,13 @@ BEGIN
                 ELSE 'INSERT, UPDATE, DELETE' END, saved.id);
         -- Triggers fire in the order of their names.
         FOR step IN 1 .. cardinality(layer.steps) / 2 LOOP
-            EXECUTE format('CREATE OR REPLACE TRIGGER step_%s INSTEAD OF %s ON %s FOR EACH ROW EXECUTE FUNCTION core.%I()',
+            EXECUTE format('CREATE OR REPLACE TRIGGER step_%s INSTEAD OF %s ON %s FOR EACH ROW EXECUTE '
+                'FUNCTION core.%I()',
                 step, layer.steps[2 * step - 1], layer.view, layer.steps[2 * step]);
         END LOOP;
         IF layer.kind = 'link' THEN
-            EXECUTE format('CREATE OR REPLACE TRIGGER finish_1 AFTER INSERT OR UPDATE OR DELETE ON %s EXECUTE FUNCTION core.end_link_statement()', layer.view);
+            EXECUTE format('CREATE OR REPLACE TRIGGER finish_1 AFTER INSERT OR UPDATE OR DELETE ON %s '
+                'EXECUTE FUNCTION core.end_link_statement()', layer.view);
         END IF;
     END LOOP;
 END $$;
@@ -97,7 +105,8 @@ BEGIN
     RETURN saved.id;
 END $$;
 COMMENT ON FUNCTION net.qgis_checkout IS
-    'Makes views that keep a checkout in any session: netdb_qgis.link_ID, node_ID, split_ID, change_ID and line_ID. Returns ID.';
+    'Makes views that keep a checkout in any session: netdb_qgis.link_ID, node_ID, split_ID, change_ID and line_ID. '
+    'Returns ID.';
 
 -- The base year's views are always made, so that an install or upgrade shows that all of them can be.
 SELECT core.make_qgis_views(('base', NULL, 'plan', NULL));

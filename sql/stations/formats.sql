@@ -73,7 +73,8 @@ LANGUAGE sql STABLE AS $$
     FROM link l JOIN ruled r USING (kind, a_type, b_type)
 $$;
 COMMENT ON FUNCTION core.typed_links IS
-    'A network''s links with their kind, type and format: C, T or P. Without plain_roads, only those that may differ by format.';
+    'A network''s links with their kind, type and format: C, T or P. '
+    'Without plain_roads, only those that may differ by format.';
 
 CREATE FUNCTION core.links_not_in(format text) RETURNS SETOF integer LANGUAGE sql STABLE AS $$
     SELECT l.id FROM core.typed_links(net.year(), net.scenario(), false) l

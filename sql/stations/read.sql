@@ -43,7 +43,8 @@ LANGUAGE sql STABLE AS $$
         FROM core.spans('node', $1, $2) s JOIN cache.node d ON d.version = s.version
         WHERE d.vals ? '@station'
     )
-    -- A coded station's number and first year are worked out here, so that they follow its project when that is re-timed.
+    -- A coded station's number and first year are worked out here, so that they follow its project
+    -- when that is re-timed.
     SELECT n, CASE WHEN coded_for IS NULL THEN fields ELSE jsonb_build_object('firstyr', coded_for,
         'seqno', coalesce(max((fields -> 'seqno')::integer) OVER (), 0)
             + row_number() OVER (PARTITION BY coded_for IS NULL OR fields ? 'seqno' ORDER BY coded_for, n))

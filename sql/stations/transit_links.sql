@@ -31,8 +31,9 @@ COMMENT ON FUNCTION core.checked_value IS 'A coder''s value as its type. Nothing
 
 CREATE FUNCTION core.transit_link_values(vals jsonb) RETURNS jsonb LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    types jsonb := '{"modes": "text", "oneway": "boolean", "distance": "amount", "speed": "amount", "time": "amount", "label": "text",
-        "linkformat": "text", "ftype": "integer", "pmode": "integer", "pftype": "integer", "pspeed": "amount", "trantime": "amount", "wktime": "amount"}';
+    types jsonb := '{"modes": "text", "oneway": "boolean", "distance": "amount", "speed": "amount",
+        "time": "amount", "label": "text", "linkformat": "text", "ftype": "integer", "pmode": "integer",
+        "pftype": "integer", "pspeed": "amount", "trantime": "amount", "wktime": "amount"}';
     result jsonb;
 BEGIN
     SELECT coalesce(jsonb_object_agg(name, core.checked_value(name, coalesce(types ->> name, core.refuse(

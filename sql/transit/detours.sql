@@ -238,7 +238,8 @@ BEGIN
     RETURN QUERY SELECT * FROM core.moved_lines(editor);
 END $$;
 COMMENT ON FUNCTION net.reroute_lines IS
-    'Gives the checked-out project detours for every line that this transaction has broken, in every year, and reports the lines moved.';
+    'Gives the checked-out project detours for every line that this transaction has broken, in every year, '
+    'and reports the lines moved.';
 
 CREATE FUNCTION net.retire_and_reroute(nodes integer[], both_ways boolean DEFAULT false, via integer[] DEFAULT NULL)
 RETURNS SETOF core.moved_line LANGUAGE plpgsql AS $$
@@ -276,4 +277,5 @@ BEGIN
     RETURN QUERY SELECT * FROM net.reroute_lines();
 END $$;
 COMMENT ON FUNCTION net.retire_and_reroute IS
-    'Ends a link, ARRAY[A, B], or a corridor, and sends its lines round it: by the shortest path, or by way of these nodes.';
+    'Ends a link, ARRAY[A, B], or a corridor, and sends its lines round it: '
+    'by the shortest path, or by way of these nodes.';

@@ -171,4 +171,5 @@ BEGIN
     RETURN CASE WHEN runs <> '{}' THEN ARRAY[runs[1][1], runs[1][2]] END;
 END $$;
 COMMENT ON FUNCTION core.find_run IS
-    'The positions of two places that lie so far apart; null stands for an end of the line. Null if there are none, and refused if there is a choice.';
+    'The positions of two places that lie so far apart; null stands for an end of the line. '
+    'Null if there are none, and refused if there is a choice.';

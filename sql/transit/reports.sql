@@ -26,7 +26,8 @@ BEGIN
     ) link;
 END $$;
 COMMENT ON FUNCTION core.hops IS
-    'Each step of a pattern from position i: its miles, and whether a link runs that way and back. A gap is measured as the crow flies.';
+    'Each step of a pattern from position i: its miles, and whether a link runs that way and back. '
+    'A gap is measured as the crow flies.';
 
 CREATE FUNCTION core.route_miles(nodes integer[], year integer, scenario text) RETURNS numeric LANGUAGE sql STABLE AS $$
     SELECT sum(h.miles) FROM core.hops(nodes, year, scenario) h

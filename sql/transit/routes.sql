@@ -55,7 +55,8 @@ BEGIN
     RETURN QUERY SELECT * FROM core.end_route_edit(editor, lines, scale_runtime);
 END $$;
 COMMENT ON FUNCTION net.reroute_line IS
-    'Sends a line between two of its nodes by the shortest path through via. ''20002@2'' is the second visit to a node. '
+    'Sends a line between two of its nodes by the shortest path through via. '
+    '''20002@2'' is the second visit to a node. '
     'Avoid is a flat list of A, B pairs.';
 
 CREATE FUNCTION net.extend_line(

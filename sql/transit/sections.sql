@@ -61,7 +61,8 @@ BEGIN
         PERFORM core.refuse(
             format('Line %s has no path from node %s to node %s in %s.', core.pattern_name(pattern), ends[1], ends[2],
                 core.network_name(editor.year, editor.scenario)),
-            format('It needs highway links that are open in those periods and are no connectors, or transit-only links of mode %s%s.',
+            format('It needs highway links that are open in those periods and are no connectors, '
+                'or transit-only links of mode %s%s.',
                 pattern.mode, CASE WHEN pattern.two_way THEN ', in both directions' END));
     END IF;
     RETURN way.nodes;
@@ -144,7 +145,8 @@ BEGIN
         coalesce(origin[last], cardinality(coded) + 1), run);
 END $$;
 COMMENT ON FUNCTION core.store_under_detours IS
-    'Edits the pattern under a line''s detours, or they would stay for good. Only a detour that the edit starts or ends on becomes part of the route.';
+    'Edits the pattern under a line''s detours, or they would stay for good. '
+    'Only a detour that the edit starts or ends on becomes part of the route.';
 
 CREATE FUNCTION core.store_run(editor core.editor, pattern core.pattern, keep_to integer, resume_at integer,
     run core.route) RETURNS void
@@ -171,8 +173,10 @@ BEGIN
     END LOOP;
 END $$;
 COMMENT ON FUNCTION core.store_run IS
-    'Puts a run between two positions of a pattern, which are its anchors; a position past an end leaves that end open. '
-    'With one position twice, it changes that node. Store a pattern''s runs from last to first, so that the positions hold.';
+    'Puts a run between two positions of a pattern, which are its anchors; '
+    'a position past an end leaves that end open. '
+    'With one position twice, it changes that node. '
+    'Store a pattern''s runs from last to first, so that the positions hold.';
 
 CREATE FUNCTION core.store_stop(editor core.editor, pattern core.pattern, i integer, stop boolean, keywords jsonb)
 RETURNS void LANGUAGE plpgsql AS $$

@@ -40,7 +40,8 @@ BEGIN
             result := result || jsonb_build_object(given.key, given.value::numeric);
         ELSE
             PERFORM core.refuse(format('Line "%s" cannot have %s "%s".', line, given.key, given.value),
-                'A mode is 1 to 999, and oneway is yes or no. A headway and a run time are minutes, and a headway of 0 means no service.');
+                'A mode is 1 to 999, and oneway is yes or no. '
+                'A headway and a run time are minutes, and a headway of 0 means no service.');
         END IF;
     END LOOP;
     PERFORM core.check_line_values(line, result);
@@ -123,7 +124,8 @@ BEGIN
     RETURN QUERY SELECT * FROM core.summaries(core.lines_now(editor, ids), editor.year, editor.scenario);
 END $$;
 COMMENT ON FUNCTION net.add_line IS
-    'Adds a line through these nodes, with the shortest paths between them. Vals has mode, headway, runtime, oneway and keywords; '
+    'Adds a line through these nodes, with the shortest paths between them. '
+    'Vals has mode, headway, runtime, oneway and keywords; '
     'a key such as headway.AM is for one period. With mph, the run time is worked out.';
 
 CREATE FUNCTION core.sole_source(lines cache.line[]) RETURNS cache.line LANGUAGE plpgsql STABLE AS $$
