@@ -45,8 +45,8 @@ def write_diff(db: Database, first: Network, second: Network, file: str | Path) 
 def _differences(db: Database, first: Network, second: Network, more: str) -> Rows:
     return db.rows(
         f"SELECT kind, change, object, project, details, a, b, n, before, after{more}"
-        " FROM net.diff(%s::integer, %s, %s::integer, %s)",
-        [*parse_network(first), *parse_network(second)],
+        " FROM core.diff(%s::integer, %s, %s::integer, %s, %s)",
+        [*parse_network(first), *parse_network(second), bool(more)],
     )
 
 

@@ -10,12 +10,21 @@ BEGIN
             'base', 'find_phase', 'resolve', 'editor', 'stretches', 'pieces', 'stretch_in_view', 'splits_needed',
             'warn_of_other_changes', 'change_link_row', 'responsible', 'labels',
             'reached_by', 'sort_out_varying', 'refresh_spans', 'fold_links', 'fold_nodes',
-            'split_influences', 'roads_beside', 'with_splits',
+            'split_influences', 'roads_beside', 'with_splits', 'course', 'lowest_free',
             'guess_last_zone', 'next_links', 'search', 'hops', 'roads_under', 'road_nodes', 'closures', 'hop_miles')
     LOOP
         EXECUTE format(
             'ALTER FUNCTION %s SET plan_cache_mode = force_generic_plan SET enable_seqscan = off SET jit = off',
                 lookup);
+    END LOOP;
+    -- These read no table, and are called for each row of a query that is planned for its size. From PostgreSQL 18
+    -- they would take that setting from their caller, and be planned on each call.
+    FOR lookup IN
+        SELECT oid FROM pg_proc WHERE pronamespace = 'core'::regnamespace
+            AND proname IN ('differences', 'in_words', 'as_shown', 'by_position', 'share_out', 'link_numbers',
+                'stamp', 'part_of_shape')
+    LOOP
+        EXECUTE format('ALTER FUNCTION %s SET plan_cache_mode = force_generic_plan', lookup);
     END LOOP;
 END $$;
 

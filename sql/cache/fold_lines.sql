@@ -1,7 +1,7 @@
 -- The definition of a line in one period, given its history.
 
 CREATE FUNCTION core.route(nodes integer[], keywords jsonb[]) RETURNS core.route LANGUAGE sql IMMUTABLE AS $$
-    SELECT nodes, coalesce(keywords, array_fill(NULL::jsonb, ARRAY[cardinality(nodes)]))
+    SELECT (nodes, coalesce(keywords, array_fill(NULL::jsonb, ARRAY[cardinality(nodes)])))::core.route
 $$;
 COMMENT ON FUNCTION core.route(integer[], jsonb[]) IS 'A pattern with one slot for keywords on each node.';
 

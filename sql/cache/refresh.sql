@@ -240,7 +240,9 @@ BEGIN
         UNION ALL
         SELECT i.subject, s.scenario_id, s.year, s.rank, i.change_id
         FROM influence i
-        JOIN store.schedule s ON s.phase_id = i.phase_id AND s.scenario_id = ANY (scenario_ids)
+        -- As a plain join, an edit's plan may read the whole schedule.
+        JOIN LATERAL (SELECT * FROM store.schedule s WHERE s.phase_id = i.phase_id OFFSET 0) s
+            ON s.scenario_id = ANY (scenario_ids)
         JOIN store.scenario c ON c.id = s.scenario_id
         LEFT JOIN store.release r ON r.id = c.release_id
         WHERE i.varies AND coalesce(r.changes @> i.change_id, i.ended_by IS NULL)

@@ -16,7 +16,11 @@ DECLARE
     block_end integer;
 BEGIN
     WHILE result <= last LOOP
-        IF EXISTS (SELECT FROM store.node d WHERE d.n = result::integer) THEN
+        -- Skipping rows is several times quicker than comparing each with the next.
+        IF (SELECT n FROM store.node WHERE n >= result::integer ORDER BY n OFFSET 499 LIMIT 1) = result + 499 THEN
+            result := result + 500;
+            CONTINUE;
+        ELSIF EXISTS (SELECT FROM store.node d WHERE d.n = result::integer) THEN
             SELECT run.n + 1::bigint INTO result
             FROM (SELECT d.n, lead(d.n) OVER (ORDER BY d.n) AS next FROM store.node d WHERE d.n >= result::integer) run
             WHERE run.next IS NULL OR run.next - 1 > run.n LIMIT 1;

@@ -15,7 +15,7 @@ SELECT core.describe('cache.pending_link', 'The link edits of the statement that
     'vals', 'As in store.link_change.', 'reshapes', 'As in store.link_change.', 'shape', 'As in store.link_change.');
 
 CREATE FUNCTION core.stretch_of(link cache.link) RETURNS core.stretch LANGUAGE sql IMMUTABLE AS $$
-    SELECT link.a, link.b, link.road_id, link.forward, link.lo, link.hi
+    SELECT (link.a, link.b, link.road_id, link.forward, link.lo, link.hi)::core.stretch
 $$;
 COMMENT ON FUNCTION core.stretch_of IS 'The stretch that one link is.';
 

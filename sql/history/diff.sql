@@ -66,7 +66,8 @@ CREATE FUNCTION core.in_words(before jsonb, after jsonb) RETURNS text LANGUAGE s
 $$;
 COMMENT ON FUNCTION core.in_words IS 'Changed values as text. A shape or a pattern is only named.';
 
-CREATE FUNCTION net.diff(year1 integer, scenario1 text, year2 integer, scenario2 text) RETURNS TABLE (
+CREATE FUNCTION core.diff(year1 integer, scenario1 text, year2 integer, scenario2 text, draw_lines boolean)
+RETURNS TABLE (
     kind text, change text, object text, project text, details text, a integer, b integer, n integer, before jsonb,
         after jsonb, geom geometry
 ) LANGUAGE sql STABLE SET plan_cache_mode = force_custom_plan AS $$
@@ -116,7 +117,8 @@ CREATE FUNCTION net.diff(year1 integer, scenario1 text, year2 integer, scenario2
         UNION ALL
         SELECT 'line', name, NULL, NULL, NULL, period, one.vals, two.vals, coalesce(two.first, one.first),
             coalesce(two.second, one.second), NULL,
-            CASE WHEN one.vals = two.vals THEN NULL WHEN two.name IS NULL THEN core.course(one.nodes, year1, scenario1)
+            CASE WHEN one.vals = two.vals OR NOT draw_lines THEN NULL
+                WHEN two.name IS NULL THEN core.course(one.nodes, year1, scenario1)
                 ELSE core.course(two.nodes, year2, scenario2) END
         FROM (SELECT * FROM line WHERE side = 1) one FULL JOIN (SELECT * FROM line WHERE side = 2) two
         USING (name, period)
@@ -166,6 +168,14 @@ CREATE FUNCTION net.diff(year1 integer, scenario1 text, year2 integer, scenario2
     ) found
     ORDER BY array_position('{link,transit link,node,line}', kind), a, b, n,
         CASE kind WHEN 'toll group' THEN split_part(object, ' ', 1)::integer END, object COLLATE "C"
+$$;
+COMMENT ON FUNCTION core.diff IS 'As net.diff. Drawing the lines is slow, and may be left out.';
+
+CREATE FUNCTION net.diff(year1 integer, scenario1 text, year2 integer, scenario2 text) RETURNS TABLE (
+    kind text, change text, object text, project text, details text, a integer, b integer, n integer, before jsonb,
+    after jsonb, geom geometry
+) LANGUAGE sql STABLE AS $$
+    SELECT * FROM core.diff(year1, scenario1, year2, scenario2, true)
 $$;
 COMMENT ON FUNCTION net.diff(integer, text, integer, text) IS
     'The links, nodes, lines and toll groups that differ between two networks, each with the projects responsible.';

@@ -1,28 +1,30 @@
 -- What opens when in each scenario.
 
 CREATE FUNCTION core.due_schedule(phase_ids integer[]) RETURNS SETOF store.schedule LANGUAGE sql STABLE AS $$
-    WITH RECURSIVE inherited AS (
-        SELECT c.id AS scenario_id, f.id AS phase_id, f.project_id, f.built
-            OR f.is_base AS fixed, f.year, NOT f.study AS included
-        FROM store.scenario c, core.phase f
-        WHERE c.name = 'plan' AND NOT f.dropped AND (phase_ids IS NULL OR f.id = ANY (phase_ids))
+    WITH RECURSIVE phase AS MATERIALIZED (
+        SELECT * FROM core.phase f WHERE NOT f.dropped AND (phase_ids IS NULL OR f.id = ANY (phase_ids))
+    ), timed AS MATERIALIZED (
+        SELECT DISTINCT y.scenario_id, f.project_id FROM store.scenario_year y JOIN store.phase f ON f.id = y.phase_id
+        WHERE NOT f.dropped AND (phase_ids IS NULL OR f.project_id = ANY (ARRAY(SELECT project_id FROM phase)))
+    ), inherited AS (
+        SELECT c.id AS scenario_id, f.id AS phase_id, f.project_id, f.built OR f.is_base AS fixed, f.year,
+            NOT f.study AS included, f.origin, f.label
+        FROM store.scenario c, phase f WHERE c.name = 'plan'
         UNION ALL
         SELECT c.id, i.phase_id, i.project_id, i.fixed, CASE WHEN i.fixed THEN i.year ELSE coalesce(y.year, i.year) END,
             -- A project that a scenario names, be it by one phase, is in it whole, whatever its last year.
             i.fixed OR coalesce(p.included, timed.project_id IS NOT NULL OR i.included
-                AND i.year <= coalesce(c.until_year, i.year))
+                AND i.year <= coalesce(c.until_year, i.year)),
+            i.origin, i.label
         FROM inherited i
         JOIN store.scenario c ON c.parent_id = i.scenario_id
         LEFT JOIN store.scenario_project p ON (p.scenario_id, p.project_id) = (c.id, i.project_id)
         LEFT JOIN store.scenario_year y ON (y.scenario_id, y.phase_id) = (c.id, i.phase_id)
-        LEFT JOIN (SELECT DISTINCT y.scenario_id, f.project_id FROM store.scenario_year y
-            JOIN store.phase f ON f.id = y.phase_id) timed
-            ON (timed.scenario_id, timed.project_id) = (c.id, i.project_id)
+        LEFT JOIN timed ON (timed.scenario_id, timed.project_id) = (c.id, i.project_id)
     )
-    SELECT i.phase_id, i.scenario_id, greatest(i.year, (SELECT (core.base()).year)),
-        array_position('{year,import,coded}', f.origin) || lower(f.label), f.label
-    FROM inherited i JOIN core.phase f ON f.id = i.phase_id
-    WHERE i.included
+    SELECT phase_id, scenario_id, greatest(year, (SELECT (core.base()).year)),
+        array_position('{year,import,coded}', origin) || lower(label), label
+    FROM inherited WHERE included
 $$;
 COMMENT ON FUNCTION core.due_schedule IS 'The definition of the schedule, for these phases or for all.';
 
