@@ -7,17 +7,14 @@ are spread through the whole file.
 """
 
 import os
-import re
-import subprocess
 import sys
 import tempfile
-import time
-from contextlib import suppress
 from datetime import datetime, timedelta
 from pathlib import Path
 
 import numpy as np
 from timing import NETDB
+from usage import measure
 
 import netdb
 
@@ -50,31 +47,15 @@ def write_files(folder: Path, segments: int) -> int:
     return segments * DAYS * 1440 // MINUTES
 
 
-def measure(db: netdb.Database, *words: object) -> tuple[float, float, float]:
-    """A command's wall and CPU seconds, and the peak megabytes of its process and its server process together."""
-    command = [str(word) for word in (NETDB, "congestion", *words, "--db", db.address.name)]
-    others = "SELECT pid FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()"
-    server: dict[int, tuple[float, float]] = {}
-    began = time.perf_counter()
-    child = os.posix_spawn(command[0], command, os.environ, file_actions=[(os.POSIX_SPAWN_OPEN, 1, os.devnull, 1, 0)])
-    while not (ended := os.wait4(child, os.WNOHANG))[0]:
-        for row in db.rows(f"{others} AND backend_type = 'client backend'"):
-            with suppress(OSError, IndexError):  # it has just ended
-                ticks = Path(f"/proc/{row['pid']}/stat").read_text().rpartition(")")[2].split()[11:13]
-                peak = re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{row['pid']}/status").read_text())[0]
-                server[row["pid"]] = sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK"), int(peak) / 1024
-        time.sleep(0.05)
-    if ended[1]:
-        raise subprocess.CalledProcessError(ended[1], command)
-    wall, used = time.perf_counter() - began, ended[2]
-    server_cpu, server_mb = map(sum, zip((0, 0), *server.values(), strict=True))
-    cpu, megabytes = used.ru_utime + used.ru_stime, used.ru_maxrss / 1024
+def run(name: str, *words: object) -> tuple[float, float, float]:
+    """A command's seconds, CPU seconds and megabytes, with those of the server's processes."""
+    used = measure(NETDB, "congestion", *words, "--db", name)
     print(
-        f"{words[0]!s:<12}{wall:6.1f} s   client {cpu:5.1f} s of CPU, {megabytes:4.0f} MB   "
-        f"server {server_cpu:5.1f} s of CPU, {server_mb:4.0f} MB",
+        f"{words[0]!s:<12}{used.seconds:6.1f} s, {used.cpu_seconds:5.1f} s of CPU, "
+        f"{used.client_mb:4.0f} MB in the client and {used.server_mb:4.0f} in the server",
         flush=True,
     )
-    return wall, cpu + server_cpu, megabytes + server_mb
+    return used.seconds, used.cpu_seconds, used.megabytes
 
 
 def main() -> None:
@@ -84,7 +65,7 @@ def main() -> None:
             readings = write_files(Path(folder), int(sys.argv[1]) if sys.argv[1:] else SEGMENTS)
             print(f"{readings:,} readings, {Path(folder, 'Readings.csv').stat().st_size / 1e6:,.0f} MB of CSV")
             steps = [("import", folder), ("indices",), ("bottlenecks",), ("report", "--out", Path(folder, "q.html"))]
-            walls, cpus, peaks = zip(*(measure(db, *step) for step in steps), strict=True)
+            walls, cpus, peaks = zip(*(run(name, *step) for step in steps), strict=True)
             stored = db.value("SELECT sum(readings) FROM net.probe_file")
             size = db.value(
                 "SELECT pg_total_relation_size('store.probe_day') + pg_total_relation_size('store.probe_month')"

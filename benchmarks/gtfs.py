@@ -11,13 +11,10 @@ import csv
 import io
 import json
 import math
-import os
 import random
 import statistics
-import subprocess
 import sys
 import tempfile
-import threading
 import zipfile
 from pathlib import Path
 from time import perf_counter
@@ -28,6 +25,7 @@ import washington_transit
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 from timing import NETDB, command, own_python, report, scratch_database
+from usage import measure
 
 import netdb
 
@@ -65,51 +63,23 @@ def write_large_feed(path: Path) -> int:
     return copies * (len(tables["stop_times.txt"]) - 1)
 
 
-def measured(*words: object) -> tuple[float, float, str]:
-    """A process's seconds, peak megabytes and output."""
-    began = perf_counter()
-    process = subprocess.Popen(list(map(str, words)), stdout=subprocess.PIPE, text=True)
-    output = process.stdout.read() if process.stdout else ""
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"{words[:3]} failed.")
-    return perf_counter() - began, usage.ru_maxrss / 1024, output
-
-
-def watch_server(name: str, done: threading.Event, peaks: list[float]) -> None:
-    """Samples the private memory of the server's processes for a database. It needs Linux."""
-    with netdb.connect(name) as db:
-        while not done.wait(0.1):
-            for row in db.rows("SELECT pid FROM pg_stat_activity WHERE datname = %s", [name]):
-                try:
-                    status = Path(f"/proc/{row['pid']}/status").read_text()
-                    peaks.append(int(status.split("RssAnon:")[1].split()[0]) / 1024)
-                except (OSError, IndexError):
-                    continue
-
-
 def time_import(work_folder: Path, folder: Path) -> None:
     print(f"A feed of {write_large_feed(feed := folder / 'large.zip'):,} stop times")
-    times, client, server = [], [], [0.0]
+    times, usages, summary, kit_summary = [], [], folder / "summary.json", folder / "kit.json"
     for _ in range(3):
         with scratch_database() as name:
-            watcher = threading.Thread(target=watch_server, args=(name, done := threading.Event(), server))
-            watcher.start()
-            stored = measured(
-                NETDB, "gtfs", "import", feed, "--name=big", "--year=2024", f"--date={DATE}", "--db", name
-            )
-            summary = measured(NETDB, "gtfs", "service", "big", "--format=json", "--db", name)
-            done.set()
-            watcher.join()
-        times.append(stored[0] + summary[0])
-        client.append(max(stored[1], summary[1]))
+            stored = measure(NETDB, "gtfs", "import", feed, "--name=big", "--year=2024", f"--date={DATE}", "--db", name)
+            summed = measure(NETDB, "gtfs", "service", "big", "--format=json", "--db", name, output=summary)
+        times.append(stored.seconds + summed.seconds)
+        usages += [stored, summed]
     report("netdb gtfs import and service", times, 30)
-    print(f"  peak MB: {max(client):.0f} in netdb and {max(server):.0f} in its server process; goal 500")
-    kit = measured(own_python(work_folder, GTFS_KIT), "-W", "ignore", "-c", KIT_SUMMARY, feed, DATE)
-    report("gtfs_kit: the same summary, with nothing stored", [kit[0]])
-    print(f"  peak MB: {kit[1]:.0f}")
-    ours = {tuple(row.values())[:4]: row["runtime"] for row in json.loads(summary[2])}
-    theirs = {tuple(row[:4]): row[4] for row in json.loads(kit[2])}
+    client, server = max(usage.client_mb for usage in usages), max(usage.server_mb for usage in usages)
+    print(f"  peak MB: {client:.0f} in netdb and {server:.0f} in its server process; goal 500")
+    kit = measure(own_python(work_folder, GTFS_KIT), "-W", "ignore", "-c", KIT_SUMMARY, feed, DATE, output=kit_summary)
+    report("gtfs_kit: the same summary, with nothing stored", [kit.seconds])
+    print(f"  peak MB: {kit.client_mb:.0f}")
+    ours = {tuple(row.values())[:4]: row["runtime"] for row in json.loads(summary.read_text())}
+    theirs = {tuple(row[:4]): row[4] for row in json.loads(kit_summary.read_text())}
     if ours.keys() != theirs.keys() or any(abs(ours[key] - theirs[key]) > 0.001 for key in ours):
         sys.exit("The two summaries differ.")
     print(f"  The two agree on all {len(ours):,} rows.")

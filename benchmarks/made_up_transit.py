@@ -15,7 +15,12 @@ LOCAL_BUS, MPH, LOTS_BEYOND_MILES = 6, 13, 5
 
 
 def add_lines(db: netdb.Database, year: int, total: int) -> None:
-    """Adds pairs of one-way lines, 5 to 15 miles along streets, until the AM has `total`. They stop at every node."""
+    with tempfile.TemporaryDirectory() as folder:
+        netdb.import_lines(db, write_lines(db, year, total, Path(folder)), year)
+
+
+def write_lines(db: netdb.Database, year: int, total: int, folder: Path) -> list[Path]:
+    """Pairs of one-way lines, 5 to 15 miles along streets, that bring the AM to `total`. They stop at every node."""
     streets = db.rows(
         """WITH street AS MATERIALIZED (SELECT a, b, distance FROM net.links(%s)
             WHERE ftype IN (2, 3, 4) AND least(a, b) >= 20000 AND amlimit <> 9)
@@ -44,11 +49,10 @@ def add_lines(db: netdb.Database, year: int, total: int) -> None:
                     f'LINE NAME="{name}", ONEWAY=Y, MODE={LOCAL_BUS}, FREQ[1]={every}, RUNTIME={minutes},',
                     *wrap("N=" + ", ".join(map(str, route)), 100),
                 ]
-    with tempfile.TemporaryDirectory() as folder:
-        files = [Path(folder, f"MODE{LOCAL_BUS}{period}.TB") for period in rows]
-        for file, text in zip(files, rows.values(), strict=True):
-            file.write_text("\n".join([*text, ""]))
-        netdb.import_lines(db, files, year)
+    files = [folder / f"MODE{LOCAL_BUS}{period}.TB" for period in rows]
+    for file, text in zip(files, rows.values(), strict=True):
+        file.write_text("\n".join([*text, ""]))
+    return files
 
 
 def add_lots(db: netdb.Database, centre: str) -> None:

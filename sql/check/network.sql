@@ -6,7 +6,7 @@ LANGUAGE sql STABLE AS $$
         g.name, core.listing(array_agg(format('%s-%s', g.a, g.b) ORDER BY g.a, g.b)),
         CASE WHEN bool_and(back.there IS TRUE) THEN ' It runs the wrong way on a one-way link.' END),
         ST_Collect(core.link_line(g.a, g.b, year, (SELECT core.network(year, scenario))))
-    FROM core.gaps(core.network(year, scenario), NULL) g
+    FROM core.gaps(core.network(year, scenario), NULL, int4range(year, year, '[]')) g
     LEFT JOIN LATERAL (SELECT true FROM core.all_links(year, scenario) l WHERE (l.a, l.b) = (g.b, g.a)
         AND (l.layer = 'highway' OR l.vals ->> 'statement' = 'LINK') LIMIT 1) AS back (there) ON true
     WHERE g.years @> year

@@ -89,14 +89,17 @@ LANGUAGE sql STABLE AS $$
         WHERE class IS NULL OR (zone, coding, reached, leaves) NOT IN (
             SELECT o.zone, o.coding, o.reached, o.leaves FROM unnest(strandings) o WHERE o.class IS NULL)
         GROUP BY zone, hub, reached, leaves, class
+    ), worded AS MATERIALIZED (
+        SELECT codings, core.during(scenario, codings) AS periods FROM cut_off GROUP BY codings
     )
     SELECT CASE WHEN class IS NULL THEN 'unreachable_zone' ELSE 'barred_zone' END, 'zone ' || zone,
         format(CASE WHEN leaves THEN 'Zone %s cannot be reached%s%s: no path leads to it from zone %s.'
             WHEN reached THEN 'Zone %s cannot be left%s%s: no path leads from it to zone %s.'
             ELSE 'Zone %s cannot be reached or left%s%s: no path joins it to zone %s.' END,
-            zone, ' by ' || string_agg(class, ', ' ORDER BY class), core.during(scenario, codings), hub),
+            zone, ' by ' || string_agg(class, ', ' ORDER BY class), periods, hub),
         NULL::geometry
-    FROM cut_off GROUP BY zone, hub, reached, leaves, codings, class IS NULL ORDER BY zone, codings
+    FROM cut_off JOIN worded USING (codings)
+    GROUP BY zone, hub, reached, leaves, codings, periods, class IS NULL ORDER BY zone, codings
 $$;
 COMMENT ON FUNCTION core.zone_findings IS 'Zones that are cut off for every class, and those that are for some.';
 

@@ -1,7 +1,7 @@
 -- Transit follows the roads: before a change reaches the cache, the gaps of the lines near it are noted.
 -- At commit, any other gap refuses the edit. So only the end state of a transaction has to be whole.
 
-CREATE FUNCTION core.gaps(scenario_id integer, names text[])
+CREATE FUNCTION core.gaps(scenario_id integer, names text[], during int4range DEFAULT '(,)')
 RETURNS TABLE (name text, a integer, b integer, years int4multirange)
 LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan AS $$
 #variable_conflict use_variable
@@ -11,7 +11,8 @@ BEGIN
         SELECT DISTINCT l.name, l.nodes, (l.vals -> 'oneway')::boolean AS oneway,
             int4range(s.from_year, s.to_year) AS years
         FROM cache.line l JOIN cache.span s ON s.version = l.version AND s.scenario_id IN (0, scenario_id)
-        WHERE names IS NULL OR l.name = ANY (names)
+        WHERE (names IS NULL OR l.name = ANY (names))
+            AND (during = '(,)' OR during && int4range(s.from_year, s.to_year))
     ), hop AS (
         SELECT p.name, way.a, way.b, p.years
         FROM pattern p, unnest(p.nodes[:cardinality(p.nodes) - 1], p.nodes[2:]) AS h (a, b),
@@ -36,7 +37,9 @@ BEGIN
     WHERE NOT o.years @> h.years
     GROUP BY h.name, h.a, h.b, o.years;
 END $$;
-COMMENT ON FUNCTION core.gaps IS 'Where, and in which years, these lines (or all) use a link that is not there.';
+COMMENT ON FUNCTION core.gaps IS
+    'Where, and in which years, these lines (or all) use a link that is not there. Patterns of other years than those '
+    'asked for are left out.';
 
 CREATE FUNCTION core.gap_key(a integer, b integer) RETURNS text LANGUAGE sql STABLE AS $$
     SELECT coalesce((

@@ -133,7 +133,8 @@ BEGIN
             SELECT i FROM core.imported_lines(ARRAY(
                 SELECT l.id FROM unnest(lines) l
                 WHERE upper(l.name) IN (SELECT upper(subject) FROM fault)
-                    OR l.nodes && ARRAY(SELECT a FROM fault WHERE rule = 'crowded stop'))) i
+                    OR l.id IN (SELECT id FROM (SELECT id, unnest(nodes) AS n FROM unnest(lines)) stop
+                        WHERE n IN (SELECT a FROM fault WHERE rule = 'crowded stop')))) i
         ), ways, dialect, merged)
     ), judged AS (
         -- A link that the imports have, and the network lacks, was taken away by a project or a scenario.

@@ -46,9 +46,11 @@ DECLARE
     chosen store.scenario;
     wish record;
     named core.phase;
+    excluded_projects integer[];
 BEGIN
     PERFORM core.take_turn();
     chosen := core.own_scenario(name);
+    excluded_projects := ARRAY(SELECT (core.find_phase(p)).project_id FROM unnest(exclude) AS p);
     FOR wish IN SELECT f.id, f.project_id FROM unnest(inherit) AS p, core.phases_of(p) f LOOP
         DELETE FROM store.scenario_project s WHERE (s.scenario_id, s.project_id) = (chosen.id, wish.project_id);
         DELETE FROM store.scenario_year s WHERE (s.scenario_id, s.phase_id) = (chosen.id, wish.id);
@@ -63,7 +65,7 @@ BEGIN
             PERFORM core.check_movable(f, 'left out') FROM core.phases_of(named.code) f;
             DELETE FROM store.scenario_year s
             WHERE s.scenario_id = chosen.id AND s.phase_id IN (SELECT f.id FROM core.phases_of(named.code) f);
-        ELSIF named.project_id IN (SELECT (core.find_phase(p)).project_id FROM unnest(exclude) AS p) THEN
+        ELSIF named.project_id = ANY (excluded_projects) THEN
             PERFORM core.refuse(format('Scenario "%s" cannot both have and exclude project "%s".', name, named.code),
                 'Choose one.');
         END IF;
