@@ -1,11 +1,12 @@
 -- Rules about the links, nodes and lines of one network.
 
-CREATE FUNCTION core.broken_lines(year integer, scenario text) RETURNS SETOF core.placed_finding LANGUAGE sql STABLE AS $$
+CREATE FUNCTION core.broken_lines(year integer, scenario text) RETURNS SETOF core.placed_finding
+LANGUAGE sql STABLE AS $$
     SELECT 'line ' || g.name, format('Line "%s" is broken: there is no link %s.%s',
         g.name, core.listing(array_agg(format('%s-%s', g.a, g.b) ORDER BY g.a, g.b)),
         CASE WHEN bool_and(back.there IS TRUE) THEN ' It runs the wrong way on a one-way link.' END),
         ST_Collect(core.link_line(g.a, g.b, year, (SELECT core.network(year, scenario))))
-    FROM core.gaps(core.network(year, scenario), NULL) g
+    FROM core.gaps(core.network(year, scenario), NULL, int4range(year, year, '[]')) g
     LEFT JOIN LATERAL (SELECT true FROM core.all_links(year, scenario) l WHERE (l.a, l.b) = (g.b, g.a)
         AND (l.layer = 'highway' OR l.vals ->> 'statement' = 'LINK') LIMIT 1) AS back (there) ON true
     WHERE g.years @> year

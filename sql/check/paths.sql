@@ -89,14 +89,17 @@ LANGUAGE sql STABLE AS $$
         WHERE class IS NULL OR (zone, coding, reached, leaves) NOT IN (
             SELECT o.zone, o.coding, o.reached, o.leaves FROM unnest(strandings) o WHERE o.class IS NULL)
         GROUP BY zone, hub, reached, leaves, class
+    ), worded AS MATERIALIZED (
+        SELECT codings, core.during(scenario, codings) AS periods FROM cut_off GROUP BY codings
     )
     SELECT CASE WHEN class IS NULL THEN 'unreachable_zone' ELSE 'barred_zone' END, 'zone ' || zone,
         format(CASE WHEN leaves THEN 'Zone %s cannot be reached%s%s: no path leads to it from zone %s.'
             WHEN reached THEN 'Zone %s cannot be left%s%s: no path leads from it to zone %s.'
             ELSE 'Zone %s cannot be reached or left%s%s: no path joins it to zone %s.' END,
-            zone, ' by ' || string_agg(class, ', ' ORDER BY class), core.during(scenario, codings), hub),
+            zone, ' by ' || string_agg(class, ', ' ORDER BY class), periods, hub),
         NULL::geometry
-    FROM cut_off GROUP BY zone, hub, reached, leaves, codings, class IS NULL ORDER BY zone, codings
+    FROM cut_off JOIN worded USING (codings)
+    GROUP BY zone, hub, reached, leaves, codings, periods, class IS NULL ORDER BY zone, codings
 $$;
 COMMENT ON FUNCTION core.zone_findings IS 'Zones that are cut off for every class, and those that are for some.';
 
@@ -128,7 +131,8 @@ BEGIN
         SELECT array_agg(id) AS ids, bool_or(s.entered) AS entered, bool_or(s.left_again) AS left_again
         FROM grouped g JOIN stray s USING (id) GROUP BY g.part
         -- Where a zone is cut off with them, that is the finding.
-        HAVING NOT array_agg(s.a) || array_agg(s.b) && ARRAY(SELECT z.zone FROM unnest(strandings) z WHERE z.class IS NULL)
+        HAVING NOT array_agg(s.a) || array_agg(s.b)
+            && ARRAY(SELECT z.zone FROM unnest(strandings) z WHERE z.class IS NULL)
     )
     SELECT CASE WHEN f.entered OR f.left_again THEN 'dead_end' ELSE 'island' END, 'link ' || l.names[1],
         format(CASE WHEN f.entered THEN 'Traffic can enter %s, but cannot drive on.'
@@ -159,8 +163,8 @@ BEGIN
         RETURN;
     END IF;
     RETURN QUERY
-    SELECT 'dead_end', 'node ' || tip, format('The road ends at node %s, where no zone, station or line needs it.', tip),
-        NULL::geometry
+    SELECT 'dead_end', 'node ' || tip,
+        format('The road ends at node %s, where no zone, station or line needs it.', tip), NULL::geometry
     FROM (
         SELECT l.b FROM unnest(tips) AS n, LATERAL (SELECT * FROM core.links(year, scenario) k WHERE k.b = n LIMIT 1) l
         WHERE l.geom IS NOT NULL AND core.link_miles(l.vals, l.layer, l.geom, unit) > shortest
@@ -207,7 +211,8 @@ BEGIN
     END IF;
     strandings := ARRAY(
         SELECT (s.zone, coalesce(first_joined, s.hub), s.reached, s.leaves, c.number, class)::core.stranding
-        FROM core.codings(scenario) c, unnest(CASE WHEN restricted = '{}' THEN '{}' ELSE classes END || NULL::text) class,
+        FROM core.codings(scenario) c,
+            unnest(CASE WHEN restricted = '{}' THEN '{}' ELSE classes END || NULL::text) class,
             core.open_ways(zone_ways, restrictions, c.number, class) o,
             core.stranded(zones, o.tails, o.heads, first_thru_node,
                 CASE WHEN first_joined IS NOT NULL THEN centre END) s

@@ -133,7 +133,8 @@ BEGIN
             SELECT i FROM core.imported_lines(ARRAY(
                 SELECT l.id FROM unnest(lines) l
                 WHERE upper(l.name) IN (SELECT upper(subject) FROM fault)
-                    OR l.nodes && ARRAY(SELECT a FROM fault WHERE rule = 'crowded stop'))) i
+                    OR l.id IN (SELECT id FROM (SELECT id, unnest(nodes) AS n FROM unnest(lines)) stop
+                        WHERE n IN (SELECT a FROM fault WHERE rule = 'crowded stop')))) i
         ), ways, dialect, merged)
     ), judged AS (
         -- A link that the imports have, and the network lacks, was taken away by a project or a scenario.
@@ -155,7 +156,8 @@ BEGIN
     FROM judged GROUP BY rule, subject, detail, came_in, in_other_format, CASE rule WHEN 'crowded stop' THEN a END;
 END $$;
 COMMENT ON FUNCTION core.line_faults IS
-    'What trnbuild or pt would reject in the lines of these periods (or all). Merged says that a line''s periods share one statement.';
+    'What trnbuild or pt would reject in the lines of these periods (or all). '
+    'Merged says that a line''s periods share one statement.';
 
 CREATE VIEW core.own_file_period AS
     SELECT jsonb_array_elements_text(core.profile('lines', 'file_per_period')) AS period;
