@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from netdb.assignment.network import Floats, Network
-from netdb.errors import NetdbError, some
+from netdb.errors import NetdbError
 from netdb.readers.columns import require_numbers
 from netdb.readers.table import Column, Table
 from netdb.readers.tables import read_table
@@ -23,9 +23,8 @@ def read_preload(path: Path, network: Network, notes: list[str]) -> Floats:
     names = [name for spellings in SPELLINGS.values() for name in spellings]
     table = read_table(path, expect=names, numeric=names)
     columns = [_column(table, role) for role in SPELLINGS]
-    if not len(table):
-        raise NetdbError(f"{path.name}: there are no rows under the column names.", "Give a row for each link.")
-    require_numbers(table, [column.name for column in columns], None)
+    table.need_rows("link")
+    require_numbers(table, [column.name for column in columns])
     places, is_open = network.places(), network.is_open
     preload, seen = np.zeros(len(is_open)), dict[tuple[float, float], int]()
     for row, cells in enumerate(zip(*(column.values for column in columns), strict=True)):
@@ -48,11 +47,9 @@ def read_preload(path: Path, network: Network, notes: list[str]) -> Floats:
 
 
 def _column(table: Table, role: str) -> Column:
-    found = [column for column in table.columns if column.name.casefold() in SPELLINGS[role]]
-    if len(found) != 1:
-        raise NetdbError(
-            f"{table.path.name}: one column must be the {role.upper()}. "
-            f"The columns are {some([column.name for column in table.columns])}.",
-            "Give a row for each link, with the columns A, B and VOLUME.",
-        )
-    return found[0]
+    if column := table.one_of(SPELLINGS[role]):
+        return column
+    raise NetdbError(
+        f"{table.path.name}: one column must be the {role.upper()}. The columns are {table.listed}.",
+        "Give a row for each link, with the columns A, B and VOLUME.",
+    )

@@ -7,6 +7,7 @@ from pathlib import Path
 from netdb.database import Database
 from netdb.errors import NetdbError, some
 from netdb.imports.columns import apply_map, whole_numbers
+from netdb.imports.spellings import checked_map
 from netdb.imports.summary import log_notes
 from netdb.readers.tables import read_table
 
@@ -38,7 +39,7 @@ def import_jurisdictions(
     encoding: str | None = None,
 ) -> ImportedBoundaries:
     """Replaces the jurisdictions with a GIS file's polygons, which have a JUR and may have a NAME. No link changes."""
-    return _import(db, _Kind("jurisdiction", "jur", 0, "polygon"), Path(file), mapping or {}, layer, encoding)
+    return _import(db, _Kind("jurisdiction", "jur", 0, "polygon"), file, mapping, layer, encoding)
 
 
 def import_screenlines(
@@ -50,15 +51,18 @@ def import_screenlines(
     encoding: str | None = None,
 ) -> ImportedBoundaries:
     """Replaces the screenlines with a GIS file's lines, which have a SCREEN and may have a NAME. No link changes."""
-    return _import(db, _Kind("screenline", "screen", 1, "line"), Path(file), mapping or {}, layer, encoding)
+    return _import(db, _Kind("screenline", "screen", 1, "line"), file, mapping, layer, encoding)
 
 
 def _import(
-    db: Database, kind: _Kind, path: Path, mapping: Mapping[str, str], layer: str | None, encoding: str | None
+    db: Database,
+    kind: _Kind,
+    file: str | Path,
+    mapping: Mapping[str, str] | None,
+    layer: str | None,
+    encoding: str | None,
 ) -> ImportedBoundaries:
-    mapping = {target.lower(): source for target, source in mapping.items()}
-    if unknown := sorted(mapping.keys() - {kind.code, "name"}):
-        raise NetdbError(f"A {kind.name} has no {some(unknown)}.", f"--map takes {kind.code}=COLUMN and name=COLUMN.")
+    path, mapping = Path(file), checked_map(mapping, (kind.code, "name"))
     table = read_table(path, expect=[mapping.get(kind.code, kind.code)], encoding=encoding, layer=layer)
     if not table.shapes:
         raise NetdbError(f"{path.name} has no shapes.", f"Give a shapefile, GeoPackage or GeoJSON of {kind.shape}s.")

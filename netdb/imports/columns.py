@@ -13,7 +13,7 @@ from netdb.arguments import several
 from netdb.database import Database, Row
 from netdb.errors import NetdbError, some
 from netdb.readers.columns import require_numbers
-from netdb.readers.numbers import exact
+from netdb.readers.numbers import is_number
 from netdb.readers.table import Column, Table, shown
 
 KEYS = {"link": ("a", "b"), "node": ("n", "x", "y")}
@@ -41,19 +41,27 @@ class Matched:
         }
 
 
+def lower_map(mapping: Mapping[str, str] | None) -> dict[str, str]:
+    """--map with netdb's names in lower case."""
+    return {target.lower(): source for target, source in (mapping or {}).items()}
+
+
+def mapped_column(table: Table, target: str, source: str) -> Column:
+    if column := table.find(source):
+        return column
+    raise NetdbError(
+        f'{table.path.name} has no column "{source}" for --map {target}={source}.', f"Its columns are {table.listed}."
+    )
+
+
 def apply_map(tables: Mapping[str, Table], mapping: Mapping[str, str], year: int | None = None) -> None:
     """Gives columns the names that `mapping` asks for: {"amlane": "LANES"} renames LANES."""
     renamed: dict[str, dict[int, list[str]]] = {kind: {} for kind in tables}
     for target, source in mapping.items():
         kinds = [kind for kind, keys in KEYS.items() if target.lower() in keys and kind in tables] or list(tables)
         found = [(kind, column) for kind in kinds if (column := tables[kind].find(source))]
-        if not found:
-            table = tables[kinds[0]]
-            raise NetdbError(
-                f'{table.path.name} has no column "{source}" for --map {target}={source}.',
-                f"Its columns are {some([column.name for column in table.columns], 40)}.",
-            )
-        renamed[found[0][0]].setdefault(id(found[0][1]), []).append(target.upper())
+        kind, column = found[0] if found else (kinds[0], mapped_column(tables[kinds[0]], target, source))
+        renamed[kind].setdefault(id(column), []).append(target.upper())
     for kind, table in tables.items():
         targets = {name.casefold() for names in renamed[kind].values() for name in names}
         columns = []
@@ -89,11 +97,10 @@ def need_column(table: Table, name: str, *, numbers: bool = True) -> Column:
     if column is None:
         raise NetdbError(
             f"{table.path.name} has no column {name.upper()}.",
-            f"Its columns are {some([column.name for column in table.columns], 40) or 'none'}. "
-            f"Add it, or name the one to use with --map {name.lower()}=COLUMN.",
+            f"Its columns are {table.listed}. Add it, or name the one to use with --map {name.lower()}=COLUMN.",
         )
     if numbers:
-        require_numbers(table, [name], None)
+        require_numbers(table, [name])
     return table.find(name) or column
 
 
@@ -122,6 +129,19 @@ def whole_numbers(table: Table, name: str, least: int = 0) -> list[int]:
                 f"Give a whole number from {least} to {LARGEST['integer']:,}.",
             )
     return [int(Decimal(value or 0)) for value in column.values]
+
+
+def distinct_numbers(table: Table, name: str, subject: str, least: int = 0) -> list[int]:
+    """The column that says which zone or group each row is about."""
+    numbers = whole_numbers(table, name, least)
+    first: dict[int, int] = {}
+    for row, number in enumerate(numbers):
+        if first.setdefault(number, row) != row:
+            raise NetdbError(
+                f"{table.place(row)}: {subject} {number} is also at {table.place(first[number])}.",
+                "Keep one of the rows.",
+            )
+    return numbers
 
 
 def match_columns(db: Database, kind: str, table: Table, mapped: Collection[str] = ()) -> list[Matched]:
@@ -188,7 +208,7 @@ def _means_something_else(attribute: Row | None, column: Column, mapped: Collect
     if not attribute or not attribute["standard"] or attribute["type"] == "text" or column.kind == "number":
         return False
     values = {value.strip() for value in column.values if value and value.strip()}
-    return attribute["name"] not in mapped and bool(values) and not any(exact(value) for value in values)
+    return attribute["name"] not in mapped and bool(values) and not any(map(is_number, values))
 
 
 def _standard_numbers(table: Table, column: Column, sql_type: str) -> Column:

@@ -80,14 +80,14 @@ def import_counts(
     expected = [*mapping.values(), *(name for spellings in COLUMNS for name in spellings)]
     table = read_table(Path(file), expect=expected, encoding=encoding, decimal=decimal, layer=layer)
     with db.edit():
-        cells = list(_cells(db, table, mapping, periods, period, decimal))
+        cells = list(_cells(db, table, mapping, periods, period))
         kept = [(row, name, value) for row, name, value in cells if value or (keep_zeros and value is not None)]
         if not kept:
             raise NetdbError(
                 f"{table.path.name} has no counts: blanks and zeros mean that there is none.",
                 "Name another column with --map count=COLUMN, or give --keep-zeros.",
             )
-        counts = _without_repeats(table, _counts(table, mapping, kept, two_way, decimal))
+        counts = _without_repeats(table, _counts(table, mapping, kept, two_way))
         document = json.dumps([vars(count) for count in counts.values()], default=str)
         (stored,) = db.rows("SELECT * FROM net.store_counts(%s::integer, %s::jsonb, %s)", [year, document, replace])
         no_link = _note_misfits(db, table, year, counts)
@@ -117,7 +117,6 @@ def _cells(
     mapping: Mapping[str, str],
     periods: Mapping[str, list[str]],
     period: str | None,
-    decimal: str | None,
 ) -> Iterator[tuple[int, str, Decimal | None]]:
     """The row, period and value of each cell that may hold a count."""
     columns = [
@@ -129,7 +128,7 @@ def _cells(
     if main:
         columns.insert(0, (main, _row_periods(db, table, mapping, main, period)))
     for column, names in columns:
-        for row, value in enumerate(numbers_in(table, column, decimal)):
+        for row, value in enumerate(numbers_in(table, column)):
             if value is not None and not 0 <= value < 10**9:
                 raise NetdbError(
                     f"{table.place(row)}: {column.name} is {shown(value)}.",
@@ -158,7 +157,6 @@ def _counts(
     mapping: Mapping[str, str],
     cells: list[tuple[int, str, Decimal]],
     two_way: bool | None,
-    decimal: str | None,
 ) -> Iterator[_Count]:
     tails, heads = (whole_numbers(table, need_spelled(table, spellings, mapping).name) for spellings in ENDS)
     ways, stations, screens = (find_spelled(table, spellings, mapping) for spellings in (TWO_WAY, STATION, SCREEN))
@@ -169,7 +167,7 @@ def _counts(
     totals = yes_or_no(table, ways) if ways else [bool(two_way)] * len(table)
     codes = [0] * len(table)
     if screens:
-        filled = replace(screens, kind="number", values=[str(n or 0) for n in numbers_in(table, screens, decimal)])
+        filled = replace(screens, kind="number", values=[str(n or 0) for n in numbers_in(table, screens)])
         codes = whole_numbers(replace(table, columns=[filled]), screens.name)
     for row, period, vehicles in cells:
         a, b = sorted((tails[row], heads[row])) if totals[row] else (tails[row], heads[row])

@@ -16,7 +16,7 @@ from netdb.readers.fare_tariff import read_tariff
 from netdb.readers.fare_text import FareFile
 from netdb.readers.fare_zones import read_bus_fares, read_fare_zones
 from netdb.readers.table import shown
-from netdb.readers.text import decode, read_bytes
+from netdb.readers.text import decode, for_cube, read_bytes
 
 # The names of Table 3-38 of COG's 2022 network report, those of its FY-2002 documentation, and netdb's own.
 NAMES = {
@@ -118,7 +118,7 @@ def _read(path: Path, kind: str | None, time: str | None, encoding: str | None) 
         parts = [name.lower()]
     # Only a fare system has text, where the encoding matters.
     file.notes = notes + file.notes if kind == "systems" else [note for note in file.notes if note not in notes]
-    return _Read(name, kind, parts, file, content)
+    return _Read(name, kind, parts, file, for_cube(name, content, file.rewritten, file.notes))
 
 
 def _kind_of_text(name: str, text: str) -> str:

@@ -53,7 +53,7 @@ def import_gmns(
         # A column may be mapped to a field that is then converted, or from one that has been.
         converted = {name: own for name, own in mapping.items() if own.lower() in LINK_NUMBERS}
         apply_map(tables, {name: own for name, own in mapping.items() if name not in converted}, year)
-        require_numbers(links, LINK_NUMBERS, None)
+        require_numbers(links, LINK_NUMBERS)
         convert_units(db, files, length_unit)
         apply_map(tables, converted, year)
         for kind, table in tables.items():

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from netdb.database import Database
 from netdb.errors import NetdbError, some
-from netdb.imports.columns import apply_map, whole_numbers
+from netdb.imports.columns import apply_map, lower_map, whole_numbers
 from netdb.imports.selection import keep_where
 from netdb.imports.staging import refuse_repeats
 from netdb.imports.summary import MOST_FAULTS_LISTED, log_notes
@@ -47,7 +47,7 @@ def import_shapes(
 
     A shape also serves the reverse link, unless that has a row of its own. With `measure`, distances follow the shapes.
     """
-    mapping = {target.lower(): source for target, source in (mapping or {}).items()}
+    mapping = lower_map(mapping)
     keys = [mapping.get(key, key) for key in "ab"]
     table = read_table(Path(file), expect=keys, numeric=keys, encoding=encoding, layer=layer)
     with db.edit():

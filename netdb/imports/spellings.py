@@ -1,10 +1,12 @@
 """Finds and reads a column that agencies call by several names."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 
 from netdb.errors import NetdbError, some
-from netdb.imports.columns import need_column
+from netdb.imports.columns import lower_map, mapped_column, need_column
 from netdb.readers.columns import require_numbers
 from netdb.readers.table import Column, Table, shown
 
@@ -13,7 +15,7 @@ _YES, _NO = ("true", "t", "yes", "y", "1"), ("false", "f", "no", "n", "0", "")
 
 def checked_map(mapping: Mapping[str, str] | None, targets: Collection[str]) -> dict[str, str]:
     """--map with its names in lower case. A name that the import has no use for is refused."""
-    result = {target.lower(): source for target, source in (mapping or {}).items()}
+    result = lower_map(mapping)
     if unknown := [target for target in result if target not in targets]:
         raise NetdbError(f"--map cannot name {some(unknown)}.", f"It takes {some(list(targets), 40)}.")
     return result
@@ -23,35 +25,31 @@ def find_spelled(table: Table, spellings: Sequence[str], mapping: Mapping[str, s
     """The column that `mapping` gives for the first spelling, or else the only one with any of the spellings."""
     name = spellings[0]
     if name in mapping:
-        if column := table.find(mapping[name]):
-            return column
-        raise NetdbError(
-            f'{table.path.name} has no column "{mapping[name]}" for --map {name}={mapping[name]}.',
-            f"Its columns are {some([column.name for column in table.columns], 40)}.",
-        )
+        return mapped_column(table, name, mapping[name])
     taken = {source.casefold() for source in mapping.values()}
-    found = [column for spelling in spellings if spelling not in taken and (column := table.find(spelling))]
-    if len(found) > 1:
-        raise NetdbError(
-            f"{table.path.name}: columns {some([column.name for column in found])} could each be {name.upper()}.",
-            f"Name the one to use with --map {name}=COLUMN.",
-        )
-    return found[0] if found else None
+    free = replace(table, columns=[column for column in table.columns if column.name.casefold() not in taken])
+    return free.one_of(spellings, f"Name the one to use with --map {name}=COLUMN.")
 
 
 def need_spelled(table: Table, spellings: Sequence[str], mapping: Mapping[str, str]) -> Column:
     return find_spelled(table, spellings, mapping) or need_column(table, spellings[0])
 
 
-def numbers_in(table: Table, column: Column, decimal: str | None) -> list[Decimal | None]:
-    require_numbers(table, [column.name], decimal)
+def numbers_in(table: Table, column: Column) -> list[Decimal | None]:
+    require_numbers(table, [column.name])
     return [None if value is None else Decimal(value) for value in column.values]
 
 
 def yes_or_no(table: Table, column: Column) -> list[bool]:
     """A blank is a no."""
-    words = [(value or "").strip().lower() for value in column.values]
-    for row, word in enumerate(words):
-        if word not in _YES + _NO:
-            raise NetdbError(f"{table.place(row)}: {column.name} is {shown(word)}.", "Give true or false.")
-    return [word in _YES for word in words]
+    flags = list(map(flag, column.values))
+    if None in flags:
+        row = flags.index(None)
+        raise NetdbError(f"{table.place(row)}: {column.name} is {shown(column.values[row])}.", "Give true or false.")
+    return list(map(bool, flags))
+
+
+def flag(text: str | None) -> bool | None:
+    """None for what is neither a yes nor a no."""
+    word = re.sub(r"[.,]0+$", "", (text or "").strip().lower())
+    return True if word in _YES else False if word in _NO else None

@@ -8,7 +8,7 @@ from pathlib import Path
 from psycopg.types.json import Jsonb
 
 from netdb.database import Database
-from netdb.errors import NetdbError, some
+from netdb.errors import NetdbError
 from netdb.imports.columns import LARGEST, Matched, json_rows, need_column
 from netdb.imports.summary import log_notes
 from netdb.readers.table import Column, Table, shown
@@ -53,7 +53,7 @@ def store_stations(db: Database, table: Table, year: int) -> ImportedStations:
     """Stores a table whose columns have the names of Station.dbf."""
     if not table.find("mm") or not any(table.find(name) for name in HOLDERS):
         raise NetdbError(
-            f"{table.path.name} is no station file. Its columns are {some([c.name for c in table.columns])}.",
+            f"{table.path.name} is no station file. Its columns are {table.listed}.",
             "Give a table with the fields of Station.dbf: at least MM, and STAT or STAP.",
         )
     with db.edit():

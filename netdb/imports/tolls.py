@@ -10,7 +10,7 @@ from psycopg.types.json import Jsonb
 
 from netdb.database import Database
 from netdb.errors import NetdbError, some
-from netdb.imports.columns import Matched, amounts, apply_map, json_rows, whole_numbers
+from netdb.imports.columns import Matched, amounts, apply_map, distinct_numbers, json_rows
 from netdb.imports.summary import log_notes
 from netdb.readers.table import Column, Table, shown
 from netdb.readers.tables import read_table
@@ -44,9 +44,13 @@ def import_tolls(
     expect = ["tollgrp", "dstfac", *mapping.values()]
     table = read_table(Path(file), expect=expect, encoding=encoding, decimal=decimal, layer=layer)
     apply_map({"toll": table}, mapping)
-    groups = _groups(table)
+    groups = distinct_numbers(table, "tollgrp", "toll group")
+    table.need_rows("group")
     with db.edit():
         types = {row["name"]: row["type"] for row in db.rows("SELECT name, type FROM core.toll_field")}
+        for name in types:
+            if column := table.one_of([name]):
+                column.name = column.name if column.name.lower() == name else name.upper()
         period, names = _fields(db, table, list(types))
         columns = [_matched(table, column, names, types) for column in list(table.columns)]
         rows = json_rows([matched for matched in columns if matched.name != "tollgrp"], len(table))
@@ -61,20 +65,6 @@ def import_tolls(
     faults = [f"{row['object'].capitalize()}: {row['message']}" for row in found]
     log_notes([*table.notes, *faults])
     return ImportedTolls(year, period, len(groups), faults=faults, **counts)
-
-
-def _groups(table: Table) -> list[int]:
-    groups = whole_numbers(table, "tollgrp")
-    if not groups:
-        raise NetdbError(f"{table.path.name}: there are no rows under the column names.", "Give a row for each group.")
-    first_row: dict[int, int] = {}
-    for row, group in enumerate(groups):
-        if first_row.setdefault(group, row) != row:
-            raise NetdbError(
-                f"{table.place(row)}: toll group {group} is also at {table.place(first_row[group])}.",
-                "Keep one of the rows.",
-            )
-    return groups
 
 
 def _fields(db: Database, table: Table, standard: list[str]) -> tuple[str | None, dict[str, str]]:
@@ -93,7 +83,7 @@ def _fields(db: Database, table: Table, standard: list[str]) -> tuple[str | None
     if len(periods) + bool(fields) != 1 or len({row["name"] for row in factors.values()}) < len(factors):
         raise NetdbError(
             f"{table.path.name} is neither a toll table nor the class factors of one period. "
-            f"Its columns are {some([column.name for column in table.columns], 40)}.",
+            f"Its columns are {table.listed}.",
             f"Give TOLLGRP with some of {', '.join(standard).upper()}, or with one period's factors, "
             f"such as {next(iter(spellings)).upper()}.",
         )

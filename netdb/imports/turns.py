@@ -53,13 +53,12 @@ def import_turns(
     """
     mapping = checked_map(mapping, [spellings[0] for spellings in COLUMNS])
     expected = [*mapping.values(), *(name for spellings in COLUMNS for name in spellings)]
-    table = read_turn_penalties(Path(file), encoding)
+    table = read_turn_penalties(Path(file), expected, encoding)
     if table is None:
         table = read_table(Path(file), expect=expected, encoding=encoding, decimal=decimal, layer=layer)
     nodes = [whole_numbers(table, need_spelled(table, spellings, mapping).name) for spellings in NODES]
-    if not len(table):
-        raise NetdbError(f"{table.path.name}: there are no rows under the column names.", "Give a row for each turn.")
-    minutes = _minutes(table, mapping, decimal)
+    table.need_rows("turn")
+    minutes = _minutes(table, mapping)
     with db.edit():
         default = db.call("core.turn_periods", several(periods) or None)
         turns = [
@@ -81,11 +80,11 @@ def import_turns(
     return ImportedTurns(len(stored), sum(turn["minutes"] is None for turn in stored), idle, skipped)
 
 
-def _minutes(table: Table, mapping: Mapping[str, str], decimal: str | None) -> list[str | None]:
+def _minutes(table: Table, mapping: Mapping[str, str]) -> list[str | None]:
     """None for a prohibition."""
     flags = find_spelled(table, PROHIBITED, mapping)
     column = find_spelled(table, MINUTES, mapping) if flags else need_spelled(table, MINUTES, mapping)
-    penalties = numbers_in(table, column, decimal) if column else [None] * len(table)
+    penalties = numbers_in(table, column) if column else [None] * len(table)
     bans = yes_or_no(table, flags) if flags else [False] * len(table)
     result: list[str | None] = []
     for row, (value, banned) in enumerate(zip(penalties, bans, strict=True)):

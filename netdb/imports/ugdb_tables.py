@@ -124,13 +124,13 @@ def _read(kind: Kind, path: Path, layer: str | None, encoding: str | None, decim
     if missing := [name for name in needed + ["TransitRouteName"] * (kind is LINES) if not table.find(name)]:
         raise NetdbError(
             f"{path.name}: the table {kind.title} has no column {some(missing)}.",
-            f"Its columns are {some([column.name for column in table.columns], 40)}. Export it with all its fields.",
+            f"Its columns are {table.listed}. Export it with all its fields.",
         )
     # ArcGIS writes a blank or <Null> for null, and pads a field of doubles with zeros.
     for column in table.columns:
         if column.kind == "text":
             column.values = [None if (value or "").strip() in ("", "<Null>") else value for value in column.values]
-    require_numbers(table, numeric, decimal)
+    require_numbers(table, numeric)
     for column in table.columns:
         if column.kind == "number" and column.name.casefold() not in _NAMES:
             trimmed = {value: format(Decimal(value).normalize(), "f") for value in set(column.values) if value}

@@ -7,7 +7,16 @@ from pathlib import Path
 
 from netdb.database import Database, Row
 from netdb.errors import NetdbError, some
-from netdb.imports.columns import Matched, amounts, apply_map, json_rows, need_column, whole_numbers
+from netdb.imports.columns import (
+    Matched,
+    amounts,
+    apply_map,
+    distinct_numbers,
+    json_rows,
+    lower_map,
+    need_column,
+    whole_numbers,
+)
 from netdb.imports.summary import log_notes
 from netdb.readers.table import Column, Table
 from netdb.readers.tables import read_table
@@ -45,17 +54,16 @@ def import_zones(
 
     A zone's area type and shape hold until its next. Its land use is interpolated between years.
     """
-    mapping = {target.lower(): source for target, source in (mapping or {}).items()}
+    mapping = lower_map(mapping)
     needed = _land_use_columns(db)
     expected = [*mapping.values(), *ZONE, *AREA_TYPE, *needed]
     table = read_table(Path(file), expect=expected, encoding=encoding, decimal=decimal, layer=layer)
     apply_map({"zone": table}, mapping)
     zone_column = _column(table, ZONE, mapping)
-    has_types, has_land_use = any(map(table.find, AREA_TYPE)), all(map(table.find, needed))
+    has_types, has_land_use = bool(table.spelled(AREA_TYPE)), all(map(table.find, needed))
     if not (has_types or has_land_use or table.shapes):
         raise NetdbError(
-            f"{table.path.name} has no area types, land use or shapes. "
-            f"Its columns are {some([column.name for column in table.columns], 40)}.",
+            f"{table.path.name} has no area types, land use or shapes. Its columns are {table.listed}.",
             f"Give AREA_TYPE, or all of {', '.join(needed).upper()}. Name another column with --map area_type=COLUMN, "
             f"or --map {needed[0]}=COLUMN.",
         )
@@ -111,8 +119,7 @@ def _land_use_columns(db: Database) -> list[str]:
 
 
 def _zones(db: Database, table: Table, column: Column) -> list[int]:
-    if not len(table):
-        raise NetdbError(f"{table.path.name}: there are no rows under the column names.", "Give a row for each zone.")
+    table.need_rows("zone")
     return zone_numbers(db, table, column)
 
 
@@ -167,23 +174,15 @@ def _store_shapes(db: Database, table: Table, zones: list[int], year: int, *, ne
 
 
 def _column(table: Table, spellings: Sequence[str], mapping: Mapping[str, str]) -> Column:
-    found = [name for name in spellings if name in mapping] or [name for name in spellings if table.find(name)]
-    if len(found) > 1 and found[0] != spellings[0]:
-        raise NetdbError(
-            f"{table.path.name}: columns {some(found).upper()} could each be {spellings[0].upper()}.",
-            f"Name the one to use with --map {spellings[0]}=COLUMN.",
-        )
-    return need_column(table, (found or spellings)[0])
+    """One that --map has named comes first, and then one with netdb's own name."""
+    names = [name for name in spellings if name in mapping] or spellings
+    column = table.find(names[0]) or table.one_of(names, f"Name the one to use with --map {spellings[0]}=COLUMN.")
+    return need_column(table, column.name if column else spellings[0])
 
 
 def zone_numbers(db: Database, table: Table, column: Column) -> list[int]:
-    zones, last = whole_numbers(table, column.name, least=1), db.value("SELECT last FROM core.zones")
-    first_row: dict[int, int] = {}
+    zones, last = distinct_numbers(table, column.name, "zone", least=1), db.value("SELECT last FROM core.zones")
     for row, zone in enumerate(zones):
-        if first_row.setdefault(zone, row) != row:
-            raise NetdbError(
-                f"{table.place(row)}: zone {zone} is also at {table.place(first_row[zone])}.", "Keep one of the rows."
-            )
         if last and zone > last:
             raise NetdbError(
                 f"{table.place(row)}: there is no zone {zone}. The profile's zones end at {last}.",

@@ -1,13 +1,13 @@
 """Reads the two text files of COG's highway build: CPI_File.txt and AT_override.txt."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from netdb.errors import NetdbError
+from netdb.readers.lists import NumberList, text_rows
 from netdb.readers.table import shown
-from netdb.readers.text import decode, read_bytes, read_text
+from netdb.readers.text import read_text
 
 _NUMBER = re.compile(r"\d{1,9}\.?\d{0,15}|\.\d{1,15}")
 _SETTING = re.compile(r"\b(InflationFTR|Defl_OverRide|BaseCPIYear|CurrCPIYear)\s*=\s*([^\s,]*)", re.IGNORECASE)
@@ -37,7 +37,7 @@ def read_cpi(path: Path) -> Prices:
     settings = {"inflationftr": 1.0, "defl_override": 0.0}
     index: dict[int, float] = {}
     factors: dict[int, float] = {}
-    for place, line in _lines(path, read_text(path)[0]):
+    for place, line in text_rows(path.name, read_text(path)[0]):
         for name, word in _SETTING.findall(line):
             settings[name.lower()] = _number(place, name, word)
         if line.count("'") % 2:
@@ -68,27 +68,19 @@ def read_cpi(path: Path) -> Prices:
     return Prices(base, current, settings["inflationftr"], settings["defl_override"], index, factors)
 
 
-def read_overrides(path: Path) -> list[Override]:
+def read_overrides(listed: NumberList) -> list[Override]:
     """A row is a zone and its area type. A 0 for either overrides nothing, and the file may have no rows."""
     found: dict[int, Override] = {}
-    for place, line in _lines(path, decode(path.name, read_bytes(path))[0]):
-        words = line.replace(",", " ").split()
+    for place, words in listed.rows:
         if len(words) != 2 or not all(re.fullmatch(r"[0-9]{1,9}(\.0*)?", word) for word in words):
             raise NetdbError(
-                f"{place}: {shown(line)} is not a zone and an area type.",
+                f"{place}: {shown(' '.join(words))} is not a zone and an area type.",
                 "Give two whole numbers, or start a comment with a semicolon.",
             )
         row = Override(place, *(int(float(word)) for word in words))
         if row.zone and row.area_type and found.setdefault(row.zone, row).area_type != row.area_type:
             raise NetdbError(f"{place}: zone {row.zone} is also at {found[row.zone].place}.", "Keep one of the rows.")
     return list(found.values())
-
-
-def _lines(path: Path, text: str) -> Iterator[tuple[str, str]]:
-    text = re.sub(r";.*|/\*(?s:.*?)\*/", lambda comment: "\n" * comment[0].count("\n"), text)
-    for number, line in enumerate(text.split("\n"), 1):
-        if words := line.strip(" \t\x1a"):
-            yield f"{path.name}:{number}", words
 
 
 def _number(place: str, what: str, word: str) -> float:

@@ -13,6 +13,7 @@ Cell = str | int | float | None
 
 _MISSING = frozenset({"NA", "N/A", "#N/A", "NULL", "<NULL>", "NAN", "NONE", "\\N"})
 _FEW = 3
+_AS_TEXT = "was read as text"
 _MARK_NAMES = {".": "point", ",": "comma"}
 _DECIMAL_FIX = (
     "Write the numbers with a decimal point and no separators, "
@@ -51,27 +52,26 @@ class _Draft:
 
 
 def type_columns(
-    table: Table,
-    named_cells: Sequence[tuple[str, Sequence[Cell]]],
-    numeric: Collection[str],
-    decimal: str | None,
-    separator: str | None = None,
+    table: Table, named_cells: Sequence[tuple[str, Sequence[Cell]]], numeric: Collection[str]
 ) -> list[Column]:
-    """Columns from cells of no declared type. `table` gives the places of rows and takes the notes."""
+    """Columns from cells of no declared type. `table` gives the places of rows, and takes the notes and the mark."""
     required = {name.casefold() for name in numeric}
     drafts = [_Draft(name, cells, name.casefold() in required) for name, cells in named_cells]
-    file_mark = decimal or _file_mark(drafts, separator)
+    known = table.mark
+    known.proven = known.proven or _file_mark(drafts, known.separator)
     columns = []
     with_commas = []
     for draft in drafts:
-        mark = decimal or _column_mark(table, draft, file_mark, separator)
+        mark = known.stated or _column_mark(table, draft)
         column = _required(table, draft, mark) if draft.required else _optional(draft, mark)
         if mark == "," and column.kind == "number" and any("," in text or "." in text for text in draft.texts):
             with_commas.append(draft.name)
         if column.kind == "text":
             _note_near_miss(table, draft, mark)
         columns.append(column)
-    if with_commas and not decimal:
+    if with_commas and not known.stated:
+        if known.doubt:
+            raise known.doubt
         table.notes.append(
             f"{table.path.name}: the decimal mark of {', '.join(with_commas)} was taken to be a comma; "
             "--decimal sets it."
@@ -79,13 +79,14 @@ def type_columns(
     return columns
 
 
-def require_numbers(table: Table, numeric: Collection[str], decimal: str | None) -> None:
-    """Converts the columns that a file declares as text but that must hold numbers."""
+def require_numbers(table: Table, numeric: Collection[str]) -> None:
+    """Converts the columns that were read as text but that must hold numbers."""
     required = {name.casefold() for name in numeric}
     texts = [column for column in table.columns if column.kind == "text" and column.name.casefold() in required]
-    typed = type_columns(table, [(column.name, column.values) for column in texts], numeric, decimal)
+    typed = type_columns(table, [(column.name, column.values) for column in texts], numeric)
     for column, converted in zip(texts, typed, strict=True):
         column.kind, column.values = "number", converted.values
+        table.notes[:] = [note for note in table.notes if f": column {column.name} {_AS_TEXT}" not in note]
 
 
 def _all_plain(texts: list[str], mark: str) -> dict[str, str] | None:
@@ -107,7 +108,8 @@ def _file_mark(drafts: list[_Draft], separator: str | None) -> str | None:
     return others.pop() if len(others) == 1 else None
 
 
-def _column_mark(table: Table, draft: _Draft, file_mark: str | None, separator: str | None) -> str:
+def _column_mark(table: Table, draft: _Draft) -> str:
+    file_mark, separator = table.mark.proven, table.mark.separator
     if draft.required and len(draft.proofs) == 2:
         point, comma = draft.proofs["."], draft.proofs[","]
         raise NetdbError(
@@ -126,17 +128,23 @@ def _column_mark(table: Table, draft: _Draft, file_mark: str | None, separator: 
     # Semicolons are what Excel writes where the decimal mark is a comma, so nothing can be assumed there.
     for text in doubtful:
         if separator == ";" or (draft.required and "," in text):
-            raise NetdbError(
-                f"{_place(table, draft, text)}: column {draft.name} has {shown(text)}, which could be "
-                f"{numbers.lenient(text, '.')} or {numbers.lenient(text, ',')}.",
-                _DECIMAL_FIX,
-            )
+            raise _ambiguous(table, draft, text)
+    if doubtful and "." in doubtful[0]:
+        table.mark.doubt = table.mark.doubt or _ambiguous(table, draft, doubtful[0])
     if doubtful and separator != "," and "." in doubtful[0]:
         table.notes.append(
             f"{_place(table, draft, doubtful[0])}: the point in {shown(doubtful[0])} (column {draft.name}) "
             "was taken to be a decimal point; --decimal sets it."
         )
     return "."
+
+
+def _ambiguous(table: Table, draft: _Draft, text: str) -> NetdbError:
+    return NetdbError(
+        f"{_place(table, draft, text)}: column {draft.name} has {shown(text)}, which could be "
+        f"{numbers.lenient(text, '.')} or {numbers.lenient(text, ',')}.",
+        _DECIMAL_FIX,
+    )
 
 
 def _required(table: Table, draft: _Draft, mark: str) -> Column:
@@ -179,9 +187,14 @@ def _note_near_miss(table: Table, draft: _Draft, mark: str) -> None:
     """Says why a column is text when a user would take it for numbers."""
     if draft.texts and draft.plain:
         table.notes.append(
-            f"{table.path.name}: column {draft.name} was read as text, because the decimal mark was taken to be a "
+            f"{table.path.name}: column {draft.name} {_AS_TEXT}, because the decimal mark was taken to be a "
             f"{_MARK_NAMES[mark]}; --decimal sets it."
         )
+        return
+    if all(numbers.lenient(text, mark) for text in draft.texts) and (
+        grouped := next((text for text in draft.texts if numbers.is_grouped(text, mark)), None)
+    ):
+        _note_text(table, draft, grouped)
         return
     odd = []
     for text in draft.texts:
@@ -192,10 +205,13 @@ def _note_near_miss(table: Table, draft: _Draft, mark: str) -> None:
     # Codes and padded text look like numbers but are meant as text.
     odd = [text for text in odd if "," in text or numbers.exact(text.strip()) is None]
     if odd and sum(map(draft.cells.count, odd)) * 2 < len(draft.cells) - sum(map(draft.cells.count, ("", None))):
-        table.notes.append(
-            f"{_place(table, draft, odd[0])}: column {draft.name} was read as text, not numbers, "
-            f"because it has {shown(odd[0])}."
-        )
+        _note_text(table, draft, odd[0])
+
+
+def _note_text(table: Table, draft: _Draft, cell: str) -> None:
+    table.notes.append(
+        f"{_place(table, draft, cell)}: column {draft.name} {_AS_TEXT}, not numbers, because it has {shown(cell)}."
+    )
 
 
 def _values(draft: _Draft, converted: dict[str, str]) -> list[str | None]:

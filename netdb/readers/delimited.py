@@ -10,8 +10,11 @@ from pathlib import Path
 from netdb.errors import NetdbError
 from netdb.readers import headings
 from netdb.readers.columns import type_columns
-from netdb.readers.table import Table
+from netdb.readers.table import DecimalMark, Table
 from netdb.readers.text import read_text
+
+MOST_LINES = 50_000_000
+MOST_CELLS = 250_000_000
 
 _SEPARATORS = ",;\t|"
 _SEP_ROW = re.compile(r'"?sep=([^\n"])"?[,;\t| ]*(?=\n|\Z)', re.IGNORECASE)
@@ -29,6 +32,11 @@ def read_delimited(
 
     samples = {separator: _sample(text, separator) for separator in separators}
     separator = max(separators, key=lambda separator: _fit(samples[separator], expect))
+    if text.count("\n") > MOST_LINES or text.count(separator) > MOST_CELLS:
+        raise NetdbError(
+            f"{path.name}: the file has more than {MOST_LINES:,} lines or {MOST_CELLS:,} cells.",
+            "Check that it is the right file. Save trip tables of this size as OMX.",
+        )
     spaced = _is_spaced(samples[separator], expect)
     if spaced:
         notes.append(f"{path.name}: blanks follow the separators, and were not taken as part of the values.")
@@ -38,8 +46,8 @@ def read_delimited(
     if header is None:
         raise headings.no_header(path.name, expect)
     named_cells, kept = headings.split_columns(f"{path.name}:", rows, row_numbers, header, notes)
-    table = Table(path, [], notes, row_numbers=kept)
-    table.columns = type_columns(table, named_cells, numeric, decimal, separator)
+    table = Table(path, [], notes, row_numbers=kept, mark=DecimalMark(decimal, separator))
+    table.columns = type_columns(table, named_cells, numeric)
     return table
 
 

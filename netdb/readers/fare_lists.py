@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import partial
 
 from netdb.errors import NetdbError
-from netdb.readers.fare_text import FareFile, amount, is_number, once, whole, word_rows
+from netdb.readers.fare_text import FareFile, amount, is_number, once, whole
+from netdb.readers.lists import read_list
 
 _signed, _from_zero = partial(amount, signed=True), partial(whole, least=0)
 
@@ -38,11 +39,11 @@ LISTINGS = {
 def read_listing(kind: str, name: str, text: str) -> FareFile:
     """A file with no rows lists nothing, and so ends what an earlier year's listed."""
     listing, rows = LISTINGS[kind], []
-    notes: list[str] = []
     seen: dict[str, str] = {}
     count = len(listing.columns)
-    for place, words in word_rows(name, text, notes):
-        # A remark, such as a station's name, may follow. A further number would be a slip, such as a decimal comma.
+    listed = read_list(name, text, count)
+    for place, words in listed.rows:
+        # A remark, such as a station's name, may follow. A further number would be a slip.
         if len(words) < count or any(not word or is_number(word) for word in words[count : count + 1]):
             raise NetdbError(
                 f"{place}: the row should have {count} values, and has {len(words)}.",
@@ -55,5 +56,5 @@ def read_listing(kind: str, name: str, text: str) -> FareFile:
         once(seen, listing.subject.format(**row), place)
         rows.append(row)
     if not text.strip():
-        notes.append(f"{name} is empty, so from its year on it lists nothing.")
-    return FareFile({"rows": rows}, notes=notes)
+        listed.notes.append(f"{name} is empty, so from its year on it lists nothing.")
+    return FareFile({"rows": rows}, notes=listed.notes, rewritten=listed.rewritten)

@@ -3,7 +3,8 @@
 import re
 
 from netdb.errors import NetdbError, some
-from netdb.readers.fare_text import FareFile, amount, once, text_rows
+from netdb.readers.fare_text import FareFile, amount, once
+from netdb.readers.lists import text_rows
 from netdb.readers.table import shown
 
 TIMES = {"peak": "Pk", "off_peak": "Op"}

@@ -1,7 +1,6 @@
-"""What the readers of fare files share: a result, and rows of numbers with Cube's comments between them."""
+"""What the readers of fare files share: a result, and the checks of a number."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, Literal
@@ -14,30 +13,15 @@ _NUMBER = re.compile(r"[+-]?(\d{1,9}\.?\d{0,9}|\.\d{1,9})", re.ASCII)
 
 @dataclass
 class FareFile:
-    """`facts` is stored as JSON. `fixed` is the layout of the Version 1 and 2.1 models."""
+    """`facts` is stored as JSON. `fixed` is the layout of the Version 1 and 2.1 models.
+
+    `rewritten` is the text that an export gives the model, where the file's own is not in Cube's form.
+    """
 
     facts: dict[str, Any]
     layout: Literal["cube", "fixed"] = "cube"
     notes: list[str] = field(default_factory=list)
-
-
-def text_rows(name: str, text: str) -> Iterator[tuple[str, str]]:
-    """The place and text of each row that is more than a comment."""
-    text = re.sub(r";.*|/\*(?s:.*?)\*/", lambda comment: "\n" * comment[0].count("\n"), text)
-    for line, row in enumerate(text.split("\n"), 1):
-        if row.replace(",", "").strip():
-            yield f"{name}:{line}", row.rstrip()
-
-
-def word_rows(name: str, text: str, notes: list[str]) -> Iterator[tuple[str, list[str]]]:
-    """Rows split at blanks and commas. A first row of words is a heading, if other rows follow."""
-    rows = list(text_rows(name, text))
-    for index, (place, row) in enumerate(rows):
-        words = re.split(r"\s*,\s*|\s+", row.strip().rstrip(", \t"))
-        if index == 0 and len(rows) > 1 and all(re.match(r"\"?[^\W\d]", word) for word in words):
-            notes.append(f"{place}: {shown(row.strip())} is taken for a heading.")
-        else:
-            yield place, words
+    rewritten: str | None = None
 
 
 def is_number(word: str) -> bool:

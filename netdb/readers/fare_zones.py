@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from netdb.errors import NetdbError, some
-from netdb.readers.fare_text import FareFile, amount, once, text_rows, whole, word_rows
+from netdb.readers.fare_text import FareFile, amount, once, whole
 from netdb.readers.fixed_width import Field, read_fixed_width
+from netdb.readers.lists import read_list, text_rows
 from netdb.readers.table import Table
 
 PER_DIGIT = 7
@@ -78,8 +79,8 @@ def read_fare_zones(path: Path, text: str, encoding: str | None) -> FareFile:
 def read_bus_fares(path: Path, text: str, encoding: str | None) -> FareFile:
     if _is_fixed([row for _, row in text_rows(path.name, text)]):
         return _read_fixed_fares(path, encoding)
-    notes: list[str] = []
-    listed = list(word_rows(path.name, text, notes))
+    square = read_list(path.name, text, None)
+    listed = square.rows
     if not listed:
         raise NetdbError(f"{path.name} has no fares.", "Give a row for each fare zone.")
     size = len(listed[0][1]) - 1
@@ -112,7 +113,7 @@ def read_bus_fares(path: Path, text: str, encoding: str | None) -> FareFile:
             f"{path.name} has fares to {size} fare zones, but no row for {some(lacking)}.",
             "Add the rows. If the file is cut off, copy it again.",
         )
-    return FareFile({"rows": rows}, notes=notes)
+    return FareFile({"rows": rows}, notes=square.notes, rewritten=square.rewritten)
 
 
 def _is_fixed(rows: list[str]) -> bool:

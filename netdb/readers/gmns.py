@@ -75,8 +75,7 @@ def _table(
         if column is None:
             raise NetdbError(
                 f"{path.name} has no column {name}, which GMNS requires.",
-                f"Its columns are {some([column.name for column in table.columns], 40)}. "
-                'For other tables, use "netdb import tables".',
+                f'Its columns are {table.listed}. For other tables, use "netdb import tables".',
             )
         if name in keys and None in column.values:
             raise NetdbError(f"{table.place(column.values.index(None))}: {name} is empty.", "Give an id.")

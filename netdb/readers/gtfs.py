@@ -107,6 +107,7 @@ def _as_json(columns: list[tuple[int, str]], row: Sequence[str]) -> str:
 def _header(file: str, text: TextIO, fields: list[Field]) -> tuple[int, str, list[str]] | None:
     """The header's line, the separator and the names. None if the file is empty."""
     known, first = {field.name for field in fields}, None
+    lacking = [field.name for field in fields if field.needed] or list(known)
     for number, line in enumerate(islice(iter(text.readline, ""), HEADER_WITHIN), 1):
         separator = max(",;\t|", key=line.count)
         cells = next(csv.reader([line[:100_000].lstrip("\ufeff")], delimiter=separator, skipinitialspace=True), [])
@@ -121,14 +122,13 @@ def _header(file: str, text: TextIO, fields: list[Field]) -> tuple[int, str, lis
             names = [name if names.index(name) == i else f"{name} {i + 1}" for i, name in enumerate(names)]
         check_names(f"{file}:{number}", names)
         if missing := [field.name for field in fields if field.needed and field.name not in names]:
-            first = number, names
-            known = set(missing)
+            first, lacking = (number, names), missing
             break
         return number, separator, names
     if first is None:
         return None
     raise NetdbError(
-        f"{file}:{first[0]}: the header lacks {some(sorted(known))}. It has {some(list(map(shown, first[1])))}.",
+        f"{file}:{first[0]}: the header lacks {some(sorted(lacking))}. It has {some(list(map(shown, first[1])))}.",
         "Give the columns the names that the GTFS specification does. Nothing was imported.",
     )
 

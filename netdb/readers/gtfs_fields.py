@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 
 _TIME = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
-_DATE = re.compile(r"(\d{4})[-/]?(\d\d)[-/]?(\d\d)", re.ASCII)
+_DATE = re.compile(r"(\d{4})[-/]?(\d\d)[-/]?(\d\d)(?:\.0+)?", re.ASCII)
 _WHOLE = re.compile(r"\+?(\d{1,18})(?:\.0*)?", re.ASCII)  # pandas writes 1.0 in a column that has blanks
 _DECIMAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?", re.ASCII)
 LONGEST_ID = 500  # an index entry holds about 2,700 bytes

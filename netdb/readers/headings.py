@@ -1,14 +1,18 @@
 """Finds the row of column names in a CSV file or a sheet, and the columns beneath it."""
 
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 from itertools import chain
 
 from netdb.errors import NetdbError, some
 from netdb.readers import numbers
 from netdb.readers.columns import Cell
-from netdb.readers.table import check_names, shown
+from netdb.readers.table import check_names, name_key, shown
 
 SEARCHED_ROWS = 50
+MOST_COLUMNS = 16_384  # a sheet's
+
+_TOTALS = ("total", "totals", "grand total", "sum")
 
 Row = Sequence[Cell]
 
@@ -19,7 +23,7 @@ def filled(row: Row) -> list[str]:
 
 def matches(row: Row, expect: Collection[str]) -> int:
     """How many of the expected names a row has."""
-    return len({text.casefold() for text in filled(row)} & {name.casefold() for name in expect})
+    return len(set(map(name_key, filled(row))) & _keys(tuple(expect)))
 
 
 def find_header(rows: Sequence[Row], expect: Collection[str]) -> int | None:
@@ -70,6 +74,11 @@ def split_columns(
     while not names[-1]:
         names.pop()
     width = len(names)
+    if width > MOST_COLUMNS:
+        raise NetdbError(
+            f"{prefix}{row_numbers[header]}: the row has more than {MOST_COLUMNS:,} column names.",
+            "Check that it is the right file, and that its rows have line ends.",
+        )
 
     body = []
     kept = []
@@ -82,6 +91,10 @@ def split_columns(
         body.append(row)
         kept.append(number)
 
+    if len(body) > 1 and _is_total(body[-1]):
+        body.pop()
+        notes.append(f"{prefix}{kept.pop()}: the last row was taken for a row of totals, and left out.")
+
     cells = list(chain.from_iterable(body))
     columns: list[tuple[str, Sequence[Cell]]] = [(name, cells[index::width]) for index, name in enumerate(names)]
     # An unnamed column with nothing in it is a margin; the stand-in keeps the other columns' numbers right.
@@ -90,6 +103,11 @@ def split_columns(
         [name or ("" if filled(column) else f"\0{index}") for index, (name, column) in enumerate(columns)],
     )
     return [(name, column) for name, column in columns if name], kept
+
+
+@lru_cache(maxsize=8)
+def _keys(names: tuple[str, ...]) -> set[str]:
+    return set(map(name_key, names))
 
 
 def _check_width(place: str, row: Row, width: int, header_cells: int) -> None:
@@ -107,5 +125,10 @@ def _check_width(place: str, row: Row, width: int, header_cells: int) -> None:
         )
 
 
+def _is_total(row: Row) -> bool:
+    label, *sums = filled(row)
+    return label.casefold().rstrip(":") in _TOTALS and all(map(numbers.is_number, sums))
+
+
 def _numbers_in(row: Row) -> int:
-    return sum(bool(numbers.lenient(text, ".") or numbers.lenient(text, ",")) for text in filled(row))
+    return sum(map(numbers.is_number, filled(row)))

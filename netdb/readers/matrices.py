@@ -65,7 +65,7 @@ def classes_in(path: Path, classes: Sequence[str]) -> list[str]:
         names = []
     else:
         table = _pairs_table(path, classes)
-        labels = _one_column(table, "class", _CLASS)
+        labels = table.one_of(_CLASS)
         names = [label or "" for label in set(labels.values)] if labels else [column.name for column in table.columns]
     held = {name.strip().casefold() for name in names}
     return [name for name in classes if name.casefold() in held]
@@ -102,18 +102,15 @@ def _first_class_note(name: str, classes: Sequence[str]) -> str:
 def _read_pairs(path: Path, classes: Sequence[str]) -> tuple[Zones, Trips, list[str]]:
     """A table in long form."""
     table = _pairs_table(path, classes)
-    ends = _zone_column(table, "origin", _ORIGIN), _zone_column(table, "destination", _DESTINATION)
-    if not len(table):
-        raise NetdbError(
-            f"{path.name}: there are no rows under the column names.", "Give a row for each pair of zones."
-        )
-    labels = _one_column(table, "class", _CLASS)
+    ends = _zone_column(table, _ORIGIN), _zone_column(table, _DESTINATION)
+    table.need_rows("pair of zones")
+    labels = table.one_of(_CLASS)
     others = [column for column in table.columns if all(column is not known for known in (*ends, labels))]
     sources = _class_rows(table, labels, others, classes) if labels else _class_columns(table, others, classes)
     used = [column for column, _ in sources.values()]
     if unused := [column.name for column in others if all(column is not source for source in used)]:
         table.notes.append(f"{path.name}: these columns are named after no class, and were not used: {some(unused)}.")
-    require_numbers(table, [column.name for column in used], None)
+    require_numbers(table, [column.name for column in (*ends, *used)])
 
     origins, destinations = (_zone_numbers(table, column) for column in ends)
     zones = np.union1d(origins, destinations)
@@ -154,7 +151,7 @@ def _class_columns(table: Table, others: list[Column], classes: Sequence[str]) -
     column = _trips_column(table, others, any_name=len(classes) == 1)
     if column is None:
         raise NetdbError(
-            f"{name}: no column holds trips. The columns are {some([column.name for column in table.columns])}.",
+            f"{name}: no column holds trips. The columns are {table.listed}.",
             f'Name a column after each class ({some(classes)}), or give columns "class" and "trips".',
         )
     if len(classes) > 1:
@@ -193,29 +190,18 @@ def _note_absent_classes(table: Table, classes: Sequence[str], found: set[int], 
 
 
 def _trips_column(table: Table, others: list[Column], any_name: bool) -> Column | None:
-    column = table.find("trips") or _one_column(table, "trips", _TRIPS)
+    column = table.find("trips") or table.one_of(_TRIPS)
     if column is None and any_name and len(others) == 1:
         column = others[0]
         table.notes.append(f"{table.path.name}: column {column.name} was taken to hold the trips.")
     return column
 
 
-def _one_column(table: Table, role: str, spellings: Sequence[str]) -> Column | None:
-    found = [column for column in table.columns if column.name.casefold() in spellings]
-    if len(found) > 1:
-        raise NetdbError(
-            f"{table.path.name}: columns {some([column.name for column in found])} could each be the {role}.",
-            f'Name the right one "{role}", and delete or rename the others.',
-        )
-    return found[0] if found else None
-
-
-def _zone_column(table: Table, role: str, spellings: Sequence[str]) -> Column:
-    column = _one_column(table, role, spellings)
+def _zone_column(table: Table, spellings: Sequence[str]) -> Column:
+    column = table.one_of(spellings)
     if column is None:
         raise NetdbError(
-            f"{table.path.name}: there is no {role} column. "
-            f"The columns are {some([column.name for column in table.columns])}.",
+            f"{table.path.name}: there is no {spellings[0]} column. The columns are {table.listed}.",
             'Give one row for each pair of zones, with columns "origin", "destination" and "trips". '
             "Save a square matrix as OMX.",
         )

@@ -46,6 +46,16 @@ def lenient(text: str, mark: str) -> str | None:
     return None if OTHER_MARK[mark] in text else exact(text.replace(mark, "."))
 
 
+def is_number(text: str) -> bool:
+    """Under either decimal mark."""
+    return bool(lenient(text, ".") or lenient(text, ","))
+
+
+def is_grouped(text: str, mark: str) -> bool:
+    """Whether a number has thousands separators."""
+    return bool((match := _GROUPED.fullmatch(_tidy(text))) and match[2] != mark)
+
+
 def proven_mark(text: str) -> str | None:
     """The decimal mark without which this cell would be no number, if there is one."""
     point, comma = lenient(text, "."), lenient(text, ",")

@@ -56,7 +56,8 @@ def read_table(
         table = gis.read_geojson(path, encoding)
     else:
         table = read_delimited(path, expect, numeric, encoding, decimal)
-    require_numbers(table, numeric, decimal)
+    table.mark.stated = decimal
+    require_numbers(table, numeric)
     if layer is not None and suffix != ".gpkg":
         table.notes.append(f"{path.name}: the file holds one table, so --layer was not used.")
     return table

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from netdb.errors import NetdbError
 
+MOST_BYTES = 2 * 1024**3  # the most that a DBF or a shapefile can hold
 MOST_UNPACKED_BYTES = 1024**3
 ENCODING_FIX = "Name the file's encoding with --encoding (such as cp1252 or utf-8), or save the file as UTF-8."
 
@@ -60,6 +61,11 @@ def read_start(path: Path, size: int) -> bytes:
     try:
         if path.is_dir():
             raise NetdbError(f"{path}: this is a folder, not a file.", "Name a file inside it.")
+        if size < 0 and path.stat().st_size > MOST_BYTES:
+            raise NetdbError(
+                f"{path.name}: the file has more than {MOST_BYTES:,} bytes.",
+                "Check that it is the right file. Give so large a table as a GeoPackage, and trips as OMX.",
+            )
         with path.open("rb") as stream:
             return stream.read(size)
     except (FileNotFoundError, NotADirectoryError):
@@ -113,6 +119,16 @@ def decode(name: str, data: bytes, encoding: str | None = None) -> tuple[str, li
     if len(_CONTROL.findall(text, 0, 2000)) > min(len(text), 2000) / 20:
         raise _not_text(name, 1)
     return text, notes
+
+
+def for_cube(name: str, data: bytes, rewritten: str | None, notes: list[str]) -> bytes:
+    """What an export gives the model for an imported text file: its own bytes, unless Cube could not read them."""
+    if rewritten is None and (b"\0" in data or data.startswith(codecs.BOM_UTF8)):
+        rewritten = decode(name, data)[0].replace("\n", "\r\n")
+    if rewritten is None:
+        return data
+    notes.append(f"{name} will be exported as plain text in Cube's form, not byte for byte.")
+    return rewritten.encode()
 
 
 def guess_note(name: str, codec: str) -> str:

@@ -15,8 +15,11 @@ from netdb.errors import NetdbError
 from netdb.readers import headings
 from netdb.readers.columns import Cell, type_columns
 from netdb.readers.layers import choose_layer
-from netdb.readers.table import Table
+from netdb.readers.table import DecimalMark, Table
 from netdb.readers.text import MOST_UNPACKED_BYTES, empty_file, read_bytes
+
+MOST_ROWS = 1_048_576  # Excel's
+MOST_CELLS = 50_000_000
 
 _ESCAPED_CONTROL = re.compile("_x00(0[1-9A-F]|1[0-9A-F])_")
 
@@ -44,10 +47,11 @@ def read_xlsx(
         raise headings.no_header(prefix[:-1], expect)
     # A sheet does not store the empty cells at the end of a row.
     width = len(rows[header])
-    rows = [row + [None] * (width - len(row)) for row in rows]
+    _check_size(prefix, len(rows), width * sum(map(bool, rows)))
+    rows = [row and row + [None] * (width - len(row)) for row in rows]
     named_cells, kept = headings.split_columns(prefix, rows, range(1, len(rows) + 1), header, notes)
-    table = Table(path, [], notes, row_numbers=kept, place_prefix=prefix)
-    table.columns = type_columns(table, named_cells, numeric, decimal)
+    table = Table(path, [], notes, row_numbers=kept, place_prefix=prefix, mark=DecimalMark(decimal))
+    table.columns = type_columns(table, named_cells, numeric)
     return table
 
 
@@ -95,9 +99,13 @@ def _score(sheet: Any, expect: Collection[str]) -> int:
 def _rows(name: str, data: bytes, sheet: Any, prefix: str) -> list[list[Cell]]:
     rows = []
     formulas: dict[int, list[int]] = {}
+    cells = 0
     for index, row in enumerate(sheet.iter_rows()):
-        rows.append([_cell(cell.value) for cell in row])
-        if found := [column for column, cell in enumerate(row) if cell.data_type == "f"]:
+        _check_size(prefix, index + 1, cells := cells + len(row))
+        # Formatting alone can carry a row to the sheet's last column.
+        held = [column for column, cell in enumerate(row) if cell.value is not None]
+        rows.append([_cell(cell.value) for cell in row[: held[-1] + 1]] if held else [])
+        if found := [column for column in held if row[column].data_type == "f"]:
             formulas[index] = found
     if not formulas:
         return rows
@@ -112,6 +120,14 @@ def _rows(name: str, data: bytes, sheet: Any, prefix: str) -> list[list[Cell]]:
                 )
             rows[index][column] = _cell(cell.value)
     return rows
+
+
+def _check_size(prefix: str, rows: int, cells: int) -> None:
+    if rows > MOST_ROWS or cells > MOST_CELLS:
+        raise NetdbError(
+            f"{prefix}{rows}: the sheet has more than {MOST_ROWS:,} rows or {MOST_CELLS:,} cells, empty ones included.",
+            "Copy the table alone to a new workbook, or save it as CSV.",
+        )
 
 
 def _cell(value: object) -> Cell:

@@ -20,12 +20,16 @@ UNMARKED, ZULU = 2000, 2001
 """In place of an offset from UTC: the time has no zone, or ends in Z."""
 
 _SLASHED = re.compile(r"(\d\d?)([/.-])(\d\d?)\2(\d{4}|\d\d)(?:,? +(\d\d?):(\d\d)(?::(\d\d))? *([AP]M)?)?", re.ASCII)
+_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+_MONTH_NAMED = re.compile(rf"(\d\d?)[ -]({'|'.join(_MONTHS)})[ -]", re.ASCII)
 _YEAR_FIRST = re.compile(r"(\d{4})[/.-](\d\d?)[/.-](\d\d?)[ T]+(\d\d?)(:.*)", re.ASCII)
 
 
 def read_time(text: str, dates: str | None) -> tuple[int, int, bool]:
     """The minute as written, its offset, and whether it had seconds. A ValueError has the cause and the fix."""
     text = text.strip().upper()
+    if named := _MONTH_NAMED.match(text):
+        text, dates = f"{named[1]}/{_MONTHS.index(named[2]) + 1}/{text[named.end() :]}", "dmy"
     try:
         if slashed := _SLASHED.fullmatch(text):
             moment = _slashed(slashed, dates)
@@ -45,10 +49,11 @@ def read_time(text: str, dates: str | None) -> tuple[int, int, bool]:
 
 
 def _slashed(found: re.Match[str], dates: str | None) -> datetime | None:
-    if dates is None:
-        return None
     first, second, year, hour, minute, seconds = (int(found[part] or 0) for part in (1, 3, 4, 5, 6, 7))
-    month, day = (first, second) if dates == "mdy" else (second, first)
+    # A year of two digits could itself stand first.
+    if dates is None and (year < 100 or (max(first, second) <= 12 and first != second)):
+        return None
+    month, day = (first, second) if dates == "mdy" or (dates is None and first <= 12) else (second, first)
     if found[8]:
         hour = hour % 12 + 12 * (found[8] == "PM")
     return datetime(year + 2000 * (year < 100), month, day, hour, minute, seconds)

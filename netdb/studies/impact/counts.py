@@ -9,8 +9,10 @@ from pathlib import Path
 from typing import Literal, cast, get_args
 
 from netdb.errors import NetdbError, some
+from netdb.imports.spellings import flag
+from netdb.readers.columns import require_numbers
 from netdb.readers.numbers import lenient, reads_both_ways
-from netdb.readers.table import shown
+from netdb.readers.table import name_key, shown
 from netdb.readers.tables import read_table
 from netdb.studies.impact.compass import HEADINGS, TURN_NAMES, TURNS, Movement, exit_leg
 from netdb.studies.impact.development import PEAKS, Control, Development, Peak
@@ -23,10 +25,15 @@ Volumes = dict[Movement, int]
 
 LANES: dict[Stage, str] = {"existing": "lanes", "future": "future_lanes", "mitigated": "mitigated_lanes"}
 VOLUMES = {(peak, turn): f"{peak}_{TURN_NAMES[turn]}" for peak in PEAKS for turn in TURNS}
-NUMBERS = ("node", "from_node", *VOLUMES.values(), "left_overflow", "right_overflow")
+WHOLE_NUMBERS = ("node", "from_node", *VOLUMES.values())
+OVERFLOWS = ("left_overflow", "right_overflow")
 COLUMNS = (
     *("name", "approach", "street", *LANES.values(), "control", "phase", "no_turn_on_red", "date"),
-    *(*NUMBERS, "ring", "notes"),
+    *(*WHOLE_NUMBERS, *OVERFLOWS, "ring", "notes"),
+)
+_DATES = (
+    *("%Y-%m-%d", "%Y/%m/%d", "%m/%d/%Y", "%m/%d/%y", "%d.%m.%Y"),
+    *("%d-%b-%y", "%d-%b-%Y", "%d %b %Y", "%d %B %Y", "%B %d, %Y", "%b %d, %Y"),
 )
 _SPELLINGS = {
     word: heading
@@ -35,7 +42,6 @@ _SPELLINGS = {
     )
     for word in (heading.lower(), f"{point}bound")
 }
-_FLAGS = dict.fromkeys(("yes", "y", "true", "1", "x"), True) | dict.fromkeys(("no", "n", "false", "0", ""), False)
 
 
 @dataclass(frozen=True)
@@ -131,10 +137,13 @@ def counts_of(development: Development, notes: list[str]) -> list[Count]:
 
 
 def _table_rows(path: Path, notes: list[str]) -> Iterator[_Row]:
-    spaced = [[name, name.replace("_", " ")] for name in NUMBERS]
-    table = read_table(path, expect=COLUMNS, numeric=[spelling for both in spaced for spelling in both], decimal=".")
+    # In a whole number, a comma can only mark thousands.
+    whole = [spelling for name in WHOLE_NUMBERS for spelling in (name, name.replace("_", " "))]
+    table = read_table(path, expect=COLUMNS, numeric=whole, decimal=".")
+    table.mark.stated = None
+    require_numbers(table, [column.name for column in table.columns if name_key(column.name) in OVERFLOWS])
     notes += table.notes
-    names = [re.sub(r"[\s-]+", "_", column.name.casefold()).replace("_thru", "_through") for column in table.columns]
+    names = [name_key(column.name).replace("_thru", "_through") for column in table.columns]
     if twice := [name for name in names if names.count(name) > 1]:
         raise NetdbError(f"{path.name}: two columns are named {shown(twice[0])}.", "Delete one.")
     needed = ["approach", "lanes", *(name for (_, turn), name in VOLUMES.items() if turn != "U")]
@@ -213,7 +222,7 @@ def _approach(row: _Row) -> Approach:
         if latest is None:
             raise row.refusal(column, 'each lane\'s turns, as in "L T TR". F is a free right, and "none" is no lane')
         lanes[stage] = latest
-    if (no_turn := _FLAGS.get(row["no_turn_on_red"].casefold())) is None:
+    if (no_turn := row["no_turn_on_red"].casefold() == "x" or flag(row["no_turn_on_red"])) is None:
         raise row.refusal("no_turn_on_red", "yes or no")
     left, right = (row.percent(f"{side}_overflow") for side in ("left", "right"))
     far = row.number("from_node", 2**31, "the number of the next node up that leg", whole=True)
@@ -222,7 +231,7 @@ def _approach(row: _Row) -> Approach:
 
 
 def _date(row: _Row) -> datetime.date:
-    for layout in ("%Y-%m-%d", "%Y/%m/%d", "%m/%d/%Y", "%m/%d/%y", "%d-%b-%y", "%d-%b-%Y", "%B %d, %Y", "%b %d, %Y"):
+    for layout in _DATES:
         try:
             return datetime.datetime.strptime(re.sub(r"[ T]\d+:.*", "", row["date"]), layout).date()
         except ValueError:

@@ -102,29 +102,7 @@ class Distributor:
     def _district_places(self) -> dict[int, dict[int, float]]:
         named = self.development.given.distribution.districts or ""
         path = self.development.source.named_file(("distribution", "districts"), named)
-        names = ("node", "taz", "zone", "district", "weight")
-        table = read_table(path, expect=names, numeric=names)
-        self.notes += table.notes
-        nodes, districts = table.find("node") or table.find("taz") or table.find("zone"), table.find("district")
-        if nodes is None or districts is None:
-            raise NetdbError(f"{path.name}: the table needs the columns node and district.", "A weight is optional.")
-        weights = column.values if (column := table.find("weight")) else ["1"] * len(table)
-        places: dict[int, dict[int, float]] = defaultdict(dict)
-        count = len(self.development.tables.district)
-        for index, cells in enumerate(zip(nodes.values, districts.values, weights, strict=True)):
-            node, district, weight = (float(cell or "nan") for cell in cells)
-            if node not in self.streets.legs:
-                raise NetdbError(
-                    f"{table.place(index)}: {self.streets.name} has no open node {shown(cells[0] or '')}.",
-                    "Correct or delete the row.",
-                )
-            if district not in range(1, count + 1) or not 0 <= weight < 1e15 or node in places[int(district)]:
-                raise NetdbError(
-                    f"{table.place(index)}: node {cells[0]} is there twice, or its district or weight is wrong.",
-                    f"Give a district from 1 to {count}, and a weight of 0 or more.",
-                )
-            places[int(district)][int(node)] = weight
-        return places
+        return read_districts(path, self.streets, len(self.development.tables.district), self.notes)
 
     def _zone(self, trips: SiteTrips, site: Site) -> int:
         if trips.proposal.zone is not None:
@@ -193,3 +171,29 @@ class Distributor:
         if self.run and demand.sha256 != self.run["demand_sha256"]:
             self.notes.append(f"{self._demand_file.name} is not the trip table that run {self.run['id']} assigned.")
         return demand
+
+
+def read_districts(path: Path, streets: Streets, count: int, notes: list[str]) -> dict[int, dict[int, float]]:
+    """The weight of each node, by its district."""
+    names = ("node", "taz", "zone", "district", "weight")
+    table = read_table(path, expect=names, numeric=names)
+    notes += table.notes
+    nodes, districts = table.find("node") or table.find("taz") or table.find("zone"), table.find("district")
+    if nodes is None or districts is None:
+        raise NetdbError(f"{path.name}: the table needs the columns node and district.", "A weight is optional.")
+    weights = column.values if (column := table.find("weight")) else ["1"] * len(table)
+    places: dict[int, dict[int, float]] = defaultdict(dict)
+    for index, cells in enumerate(zip(nodes.values, districts.values, weights, strict=True)):
+        node, district, weight = (float(cell or "nan") for cell in cells)
+        if node not in streets.legs:
+            raise NetdbError(
+                f"{table.place(index)}: {streets.name} has no open node {shown(cells[0] or '')}.",
+                "Correct or delete the row.",
+            )
+        if district not in range(1, count + 1) or not 0 <= weight < 1e15 or node in places[int(district)]:
+            raise NetdbError(
+                f"{table.place(index)}: node {cells[0]} is there twice, or its district or weight is wrong.",
+                f"Give a district from 1 to {count}, and a weight of 0 or more.",
+            )
+        places[int(district)][int(node)] = weight
+    return places

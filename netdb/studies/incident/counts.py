@@ -9,7 +9,6 @@ from netdb.errors import NetdbError, some
 from netdb.imports.columns import whole_numbers
 from netdb.imports.counts import ENDS, TWO_WAY
 from netdb.imports.spellings import numbers_in, yes_or_no
-from netdb.readers.table import Column, Table
 from netdb.readers.tables import read_table
 from netdb.studies.incident.measures import Row
 from netdb.studies.incident.network import Region
@@ -19,9 +18,9 @@ from netdb.studies.incident.slices import Slices
 from netdb.studies.incident.study import LinkName
 
 SPELLINGS = {
-    "a": (*ENDS[0], "from", "from node"),
-    "b": (*ENDS[1], "to", "to node"),
-    "link": ("link", "link_number", "link number", "netdb_id"),
+    "a": (*ENDS[0], "from"),
+    "b": (*ENDS[1], "to"),
+    "link": ("link", "link_number", "netdb_id"),
     "count": ("count", "measured", "measured volume", "ground count"),
     "slice": ("slice",),
     "two_way": TWO_WAY,
@@ -42,18 +41,18 @@ def read_counts(path: Path, roads: Roads, slices: Slices, notes: list[str]) -> l
     names = [name for spellings in SPELLINGS.values() for name in spellings]
     table = read_table(path, expect=names, numeric=SPELLINGS["count"])
     notes += table.notes
-    a, b, link, count, slice_, two_way = (_column(table, role) for role in SPELLINGS)
+    a, b, link, count, slice_, two_way = map(table.one_of, SPELLINGS.values())
     links: Sequence[LinkName]
     if count and a and b:
         links = list(zip(whole_numbers(table, a.name), whole_numbers(table, b.name), strict=True))
     elif count and link:
         links = whole_numbers(table, link.name)
     else:
-        raise NetdbError(f"{path.name} has the columns {some([one.name for one in table.columns])}.", COLUMNS_FIX)
-    whens = numbers_in(table, slice_, None) if slice_ else [None] * len(table)
+        raise NetdbError(f"{path.name} has the columns {table.listed}.", COLUMNS_FIX)
+    whens = numbers_in(table, slice_) if slice_ else [None] * len(table)
     both = yes_or_no(table, two_way) if two_way else [False] * len(table)
     counts, blank, lost, seen = [], [], [], dict[object, str]()
-    for row, vehicles in enumerate(numbers_in(table, count, None)):
+    for row, vehicles in enumerate(numbers_in(table, count)):
         place, name, when = table.place(row), links[row], whens[row]
         if when is not None and when not in range(1, len(slices) + 1):
             raise NetdbError(f"{place}: there is no slice {when}.", f"Give 1 to {len(slices)}, or none for the mean.")
@@ -127,14 +126,6 @@ def fit_of(rows: Sequence[Row]) -> Row:
         "geh_under_5": sum(row["geh"] < 5 for row in rows),
         "rmse_percent": 100 * error / mean if mean else None,
     }
-
-
-def _column(table: Table, role: str) -> Column | None:
-    found = [column for column in table.columns if column.name.casefold() in SPELLINGS[role]]
-    if len(found) > 1:
-        names = some([column.name for column in found])
-        raise NetdbError(f"{table.path.name}: columns {names} could each be {role.upper()}.", "Keep one of them.")
-    return found[0] if found else None
 
 
 def _usable(counts: list[Count], lost: list[str], source: str, roads: Roads, notes: list[str]) -> list[Count]:

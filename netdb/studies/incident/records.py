@@ -1,4 +1,4 @@
-"""Rows of numbers in XXEXQ's files: in their Fortran columns, or set apart by blanks, tabs or commas."""
+"""Rows of numbers in XXEXQ's files: in their Fortran columns, or set apart as a spreadsheet saves them."""
 
 import re
 from collections.abc import Sequence
@@ -13,7 +13,8 @@ from netdb.readers.text import read_text
 
 NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,2}(?!\w))?"
 _NUMBER = re.compile(NUMBER, re.ASCII)
-SEPARATORS = (r"\s+", r"\s*,\s*", r"\s*;\s*")
+SEPARATORS = (r"\s+", r"\s*,\s*", r"\s*;\s*", r"\s*\|\s*")
+_DECIMAL_COMMA = re.compile(r'(?:^|(?<=[;|\t"]))(\d+),(\d+)(?=[;|\t"]|$)', re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -118,7 +119,7 @@ def read_lines(path: Path, notes: list[str]) -> list[Line]:
     text, guessed = read_text(path)
     notes += [note.replace("; --encoding sets it", "") for note in guessed]
     rows = enumerate(text.replace("\u00a0", " ").split("\n"), 1)
-    lines = [Line(f"{path.name}:{number}", row.rstrip()) for number, row in rows if row.strip().strip(",;")]
+    lines = [_line(f"{path.name}:{number}", row.rstrip()) for number, row in rows if re.search(r'[^\s,;|"]', row)]
     ruler = next((at for at, line in enumerate(lines[:3]) if line.text.lstrip().startswith("1234567890" * 2)), -1)
     lines = lines[ruler + 1 :]
     while lines and _is_heading(lines[0].text):
@@ -136,9 +137,23 @@ def note_shifts(records: Sequence[Record], notes: list[str]) -> None:
         )
 
 
+def _line(place: str, text: str) -> Line:
+    """Between semicolons, bars or tabs, and inside quotes, a comma is a decimal mark."""
+
+    def with_point(found: re.Match[str]) -> str:
+        if reads_both_ways(found[0]):
+            raise NetdbError(
+                f"{place}: the comma of {found[0]} may mark thousands.",
+                "Save the file with decimal points and no thousands marks.",
+            )
+        return f"{found[1]}.{found[2]}"
+
+    return Line(place, _DECIMAL_COMMA.sub(with_point, text) if re.search(r'[;|\t"]', text) else text)
+
+
 def _is_heading(text: str) -> bool:
     """A row with a slip in its first field still has numbers after it."""
-    words = re.findall(r'[^\s,;"]+', text) or [""]
+    words = re.findall(r'[^\s,;|"]+', text) or [""]
     has_numbers = _NUMBER.match(words[0]) or _NUMBER.fullmatch(words[-1]) or sum(map(str.isdecimal, words)) > 1
     return words[0].startswith(("#", "*", "!")) or not has_numbers
 
@@ -151,7 +166,7 @@ def _trails(record: Record, layout: Layout) -> bool:
     """Whether something follows that may be a number, or the rest of one. A remark in words may follow any row."""
     if layout.worded:
         return not record.in_columns and re.match(r"\.\d", record.rest) is not None
-    return re.fullmatch(r"[\s,;]*|[\s,;]+(?:[^\W\d]{2}|[#*!(]).*", record.rest) is None
+    return re.fullmatch(r"[\s,;|]*|[\s,;|]+(?:[^\W\d]{2}|[#*!(]).*", record.rest) is None
 
 
 def _layout_fix(layout: Layout) -> str:

@@ -248,13 +248,13 @@ def _miles(rows: list[Record], notes: list[str]) -> Floats:
 
 def _description(record: Record) -> tuple[str, bool]:
     """A link's name, and whether its row ends with the 1 that asks for it to be printed."""
-    flag = re.search(r'(\s{2,}|[\t,;]\s*)"?1"?[\s,;]*$', record.rest)
+    flag = re.search(r'(\s{2,}|[\t,;|]\s*)"?1"?[\s,;|]*$', record.rest)
     width = len(record.rest) + 21
     if flag and (flag[1].strip(" ") or width > LAST_NAME_COLUMN or not record.in_columns):
-        return record.rest[: flag.start()].strip(' \t,;"'), True
+        return record.rest[: flag.start()].strip(' \t,;|"'), True
     if record.in_columns and width == PRINT_COLUMN and record.rest.endswith("1"):
         return record.rest[:-1].strip(), True
-    return record.rest.strip(' \t,;"'), False
+    return record.rest.strip(' \t,;|"'), False
 
 
 def _roads(rows: list[Record], trips: Floats, first_node: int, connectors: bool, notes: list[str]) -> Roads:
