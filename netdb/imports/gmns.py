@@ -13,15 +13,12 @@ from netdb.imports.gmns_units import convert_units
 from netdb.imports.highway import store_network
 from netdb.imports.selection import keep_rows, keep_where
 from netdb.imports.shapes import read_wkt
+from netdb.imports.spellings import flag
 from netdb.imports.staging import Network, points_as_columns
 from netdb.imports.summary import Imported
 from netdb.readers.columns import require_numbers
 from netdb.readers.gmns import LINK_NUMBERS, SPEC_FIELDS, read_gmns, take
 from netdb.readers.table import Column, Table, shown
-
-_FLAGS = dict.fromkeys(("1", "1.0", "true", "t", "yes", "y"), True) | dict.fromkeys(
-    ("0", "0.0", "false", "f", "no", "n"), False
-)
 
 
 def import_gmns(
@@ -118,11 +115,11 @@ def _direct(db: Database, links: Table) -> None:
     )
     words = [(value or "").strip().lower() for value in directed]
     for row, word in enumerate(words):
-        if word not in (*_FLAGS, "", "nan"):
+        if word != "nan" and flag(word) is None:
             raise NetdbError(f"{links.place(row)}: directed is {shown(word)}.", "Give true or false, or 1 or 0.")
-    if blank := sum(word not in _FLAGS for word in words):
+    if blank := sum(word in ("", "nan") for word in words):
         links.notes.append(f"{links.path.name}: links with no value in directed ({blank:,}) were read as one-way.")
-    back = [row for row, word in enumerate(words) if _FLAGS.get(word) is False]
+    back = [row for row, word in enumerate(words) if word and flag(word) is False]
     rows, count = [*range(len(links)), *back], len(links)
     keep_rows(links, rows)
     tails, heads = links.columns[0].values, links.columns[1].values

@@ -10,6 +10,7 @@ from psycopg.types.json import Jsonb
 from netdb.database import Database
 from netdb.errors import NetdbError
 from netdb.imports.columns import LARGEST, Matched, json_rows, need_column
+from netdb.imports.spellings import flag
 from netdb.imports.summary import log_notes
 from netdb.readers.table import Column, Table, shown
 from netdb.readers.tables import read_table
@@ -60,6 +61,7 @@ def store_stations(db: Database, table: Table, year: int) -> ImportedStations:
         db.value("SELECT core.begin_import()")
         types = {row["name"]: row["type"] for row in db.rows("SELECT name, type FROM core.station_field")}
         columns = [Matched(c.name.lower(), _typed(table, c, types.get(c.name.lower(), "any"))) for c in table.columns]
+        _respell_codes(db, {matched.name: matched.column for matched in columns})
         holders = _holders(table, {matched.name: matched.column for matched in columns})
         with db.connection.cursor().copy("COPY stage_node (year, n, vals) FROM STDIN") as copy:
             for n, fields in zip(holders, json_rows(columns, len(table)), strict=True):
@@ -111,6 +113,14 @@ def _typed(table: Table, column: Column, kind: str) -> Column:
             raise NetdbError(f"{table.place(index)}: {column.name} is {shown(number)}.", "Give a whole number.")
     whole = [None if number is None else str(int(number)) for number in numbers]
     return Column(column.name, "number", whole, column.width, column.decimals)
+
+
+def _respell_codes(db: Database, columns: dict[str, Column]) -> None:
+    """The model's scripts, and netdb's rules, know a kind by the profile's letter and a yes by Y."""
+    kinds = {row["mm"].lower(): row["mm"] for row in db.rows("SELECT mm FROM net.station_kind")}
+    columns["mm"].values = [value and kinds.get(value.strip().lower(), value) for value in columns["mm"].values]
+    for column in filter(None, map(columns.get, ("stapark", "stause"))):
+        column.values = [value and {True: "Y", False: "N", None: value}[flag(value)] for value in column.values]
 
 
 def _holders(table: Table, columns: dict[str, Column]) -> list[int]:

@@ -122,7 +122,7 @@ def _statement(mode: Decimal | None, link_type: Decimal | None, layer: str | Non
         return "LINK"
     if link_type in ACCESS_TYPES:
         return "SUPPORT"
-    return "LINK" if mode and layer not in ("H", "Z") else None
+    return "LINK" if mode and (layer or "").strip().upper() not in ("H", "Z") else None
 
 
 def as_cube_table(table: Table, rows: list[int], keys: dict[str, str]) -> Table:

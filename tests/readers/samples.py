@@ -14,7 +14,6 @@ import numpy as np
 import netdb
 from netdb.assignment.network import read_network
 from netdb.assignment.preloads import read_preload
-from netdb.exchange.text import read_project
 from netdb.exports.formats import read_format
 from netdb.gtfs import jobs
 from netdb.imports.project_table_rows import read_entries
@@ -229,7 +228,8 @@ sample("list", "turns.pen", "20001 20002 20003 1 0.5\n20001 20002 20005 1 -1\n",
 @sample(
     "table",
     "projects.csv",
-    "Project ID,Name,Completion Date,Lanes To,Facility Type To\nVP1,Peña St,2035-06-30,4,2\nVP2,Main St,2040-01-15,6,1\n",
+    "Project ID,Name,Completion Date,Lanes To,Facility Type To\n"
+    "VP1,Peña St,2035-06-30,4,2\nVP2,Main St,2040-01-15,6,1\n",
     [["VP1", 2035, [4], 2, []], ["VP2", 2040, [6], 1, []]],
 )
 def project_table(db, path):
@@ -246,6 +246,24 @@ def project_table(db, path):
 def stations(db, path):
     netdb.import_stations(db, path, 2025)
     return _rows(db, "SELECT stat, mm, sname, stapark, stapcap, stapkcost FROM net.stations(2025) ORDER BY stat")
+
+
+@sample("table", "names.csv", "ID,STATION\n8001,Peña\n8002,West End\n", [[8001, "Peña"], [8002, "West End"]])
+def station_names(db, path):
+    netdb.import_stations(db, path, 2025)
+    return _rows(db, "SELECT n, name FROM store.station_name ORDER BY n")
+
+
+@sample(
+    "text",
+    "screens.geojson",
+    '{"type": "FeatureCollection", "features": [\n{"type": "Feature", "properties": {"SCREEN": 4, "NAME": "Peña"},\n'
+    '"geometry": {"type": "LineString", "coordinates": [[-77.01, 38.89], [-77.01, 38.91]]}}\n]}\n',
+    [["Peña"], [4]],
+)
+def screenlines(db, path):
+    codes = netdb.import_screenlines(db, path).codes
+    return [*_rows(db, "SELECT name FROM store.screenline"), codes]
 
 
 LINES = 'LINE NAME="Peña", ONEWAY=Y, MODE=1, FREQ[1]=7.5,\n  N=20001, -20002, 20003\nLINK NODES=8001-8002 DIST=250\n'
@@ -407,7 +425,8 @@ for _name, _text in FEED.items():
 # Studies
 
 PROBES = {
-    "segments.csv": "tmc,miles,road,direction,timezone_name,f_system\n110+1,1.25,Peña St,NORTHBOUND,America/New_York,3\n"
+    "segments.csv": "tmc,miles,road,direction,timezone_name,f_system\n"
+    "110+1,1.25,Peña St,NORTHBOUND,America/New_York,3\n"
     "110+2,0.5,I-1,NORTHBOUND,America/New_York,1\n",
     "readings.csv": "tmc_code,measurement_tstamp,speed,reference_speed\n"
     "110+1,2025-07-21 08:00:00,31.5,50\n110+1,2025-07-21 08:05:00,42,50\n",
@@ -453,12 +472,15 @@ def incident_counts(db, path):
 @sample(
     "table",
     "turning.csv",
-    "node,name,approach,lanes,am_left,am_through,am_right,pm_left,pm_through,pm_right,left_overflow,no_turn_on_red,date\n"
+    "node,name,approach,lanes,am_left,am_through,am_right,pm_left,pm_through,pm_right,left_overflow,"
+    "no_turn_on_red,date\n"
     "7,Peña St,NB,T,0,1250,0,0,600,0,12.5,yes,2025-04-29\n7,Peña St,SB,T,0,480,0,0,1100,0,0,no,2025-04-29\n",
     ["Peña St", ["2025-04-29"], 1250, 1100, 12.5, True],
 )
 def turning_movements(db, path):
-    (count,) = turning_counts.read_counts(path, [])
+    if not (found := turning_counts.read_counts(path, [])):
+        return []
+    (count,) = found
     north, volumes = count.approaches["NB"], count.volumes
     days = [str(day) for day in count.dates]
     return [
@@ -538,11 +560,12 @@ def gtfs_job(db, path):
     "exit9.toml",
     'netdb_project_file = 1\nid = "Exit9"\nyear = 2035\ntitle = "Peña St"\ncrs = "EPSG:2248"\n\n[[links]]\n'
     'link = [20001, 20002]\naction = "set"\nset = { distance = 1.25 }\n\n[end]\n',
-    ["Peña St", 2035, {"distance": 1.25}],
+    ["Peña St", 1.25],
 )
 def project_file(db, path):
-    project = read_project(path).project
-    return [project.title, project.year, project.links[0].set]
+    netdb.import_project(db, path)
+    (project,) = (row for row in netdb.list_projects(db) if row["id"] == "Exit9")
+    return [project["title"], db.value("SELECT distance FROM net.links(2035) WHERE (a, b) = (20001, 20002)")]
 
 
 @sample("toml", "format.toml", '[[files]]\nname = "Peña.csv"\nview = "wide_rows"\n', [["Peña.csv", "wide_rows"]])

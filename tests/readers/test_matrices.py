@@ -232,7 +232,7 @@ def test_what_long_form_leaves_open_is_noted(tmp_path, text, classes, totals, no
         ("o,d,class,trips\n1,2,car,5\n1,2,trukc,5\n", 'trips.csv:3: there is no class "trukc"'),
         ("o,d,class,trips\n1,2,,5\n", "trips.csv:2: the row has no class"),
         ("o,d,lorry\n1,2,5\n", "no column holds trips"),
-        ("o,from,d,car\n1,1,2,5\n", "columns o, from could each be the origin"),
+        ("o,from,d,car\n1,1,2,5\n", "columns o, from could each be ORIGIN"),
         ("origin,1,2\n1,0,5\n2,5,0\n", "there is no destination column"),
         ("o,d,car\n", "there are no rows"),
     ],
