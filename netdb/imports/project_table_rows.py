@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from netdb.errors import NetdbError, some
-from netdb.readers.table import Column, Table, shown
+from netdb.readers.table import Column, Table, bare_name, shown
 from netdb.readers.tables import read_table
 
 YEARS = range(1900, 2100)
@@ -101,18 +101,20 @@ def read_entries(
 
 def _find_columns(table: Table, mapping: Mapping[str, str]) -> dict[str, Column]:
     listed = f"Its columns are {some([shown(column.name) for column in table.columns], 40)}."
-    mapped = {_bare(heading) for heading in mapping.values()}
+    mapped = {bare_name(heading) for heading in mapping.values()}
     columns = {}
     for name, tiers in _HEADINGS.items():
         if mapping.get(name) == "":
             continue
         if name in mapping:
             exact = table.find(mapping[name].strip())
-            found = [exact] if exact else [c for c in table.columns if _bare(c.name) == _bare(mapping[name])]
+            found = [exact] if exact else [c for c in table.columns if bare_name(c.name) == bare_name(mapping[name])]
             if not found:
                 raise NetdbError(f"{table.path.name} has no column {shown(mapping[name])} for --map {name}.", listed)
         else:
-            by_tier = ([c for c in table.columns if _bare(c.name) in set(map(_bare, tier)) - mapped] for tier in tiers)
+            by_tier = (
+                [c for c in table.columns if bare_name(c.name) in set(map(bare_name, tier)) - mapped] for tier in tiers
+            )
             found = next(filter(None, by_tier), [])
         if len(found) > 1:
             raise NetdbError(
@@ -131,10 +133,6 @@ def _find_columns(table: Table, mapping: Mapping[str, str]) -> dict[str, Column]
     return columns
 
 
-def _bare(heading: str) -> str:
-    return re.sub(r"[\W_]", "", heading.casefold())
-
-
 def _entry(line: int, cells: Mapping[str, str], headings: Mapping[str, str]) -> Entry:
     cells = {name: "".join(c for c in cell if unicodedata.category(c) != "Cf").strip() for name, cell in cells.items()}
     plain = {
@@ -149,7 +147,7 @@ def _entry(line: int, cells: Mapping[str, str], headings: Mapping[str, str]) -> 
     )
 
     def read(name: str, parse: Callable[[str], Value]) -> Value | None:
-        if plain.get(name, "") in _NOTHING or (entry.not_coded and _bare(plain[name]) == "notcoded"):
+        if plain.get(name, "") in _NOTHING or (entry.not_coded and bare_name(plain[name]) == "notcoded"):
             return None
         try:
             return parse(plain[name])

@@ -12,7 +12,7 @@ from pathlib import Path
 from netdb.errors import NetdbError, some
 from netdb.readers.columns import require_numbers
 from netdb.readers.folders import list_files
-from netdb.readers.table import Table, check_names
+from netdb.readers.table import Table, bare_name, check_names
 from netdb.readers.tables import layer_names, read_table
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".dbf", ".shp", ".xlsx", ".xlsm", ".gpkg", ".geojson")
@@ -59,7 +59,7 @@ def read_ugdb(folder: Path, encoding: str | None, decimal: str | None) -> dict[K
     found: dict[Kind, list[tuple[Path, str | None]]] = {kind: [] for kind in KINDS}
     for name, path, layer in _candidates(folder):
         for kind in KINDS:
-            if re.search(kind.pattern, _letters(name)):
+            if re.search(kind.pattern, bare_name(name)):
                 found[kind].append((path, layer))
     for kind, places in found.items():
         if len(places) > 1:
@@ -97,10 +97,6 @@ def codes(table: Table, name: str, allowed: Sequence[int], fix: str) -> list[int
     return [int(number or 0) for number in found]
 
 
-def _letters(name: str) -> str:
-    return re.sub(r"[^a-z0-9]", "", name.casefold())
-
-
 def _candidates(folder: Path) -> Iterator[tuple[str, Path, str | None]]:
     """Each table's name, file and layer."""
     files = [folder] if folder.is_file() and layer_names(folder) else list_files(folder)
@@ -112,7 +108,7 @@ def _candidates(folder: Path) -> Iterator[tuple[str, Path, str | None]]:
             continue
         if suffix == ".dbf" and path.stem.casefold() in shapefiles:
             continue
-        named = [name for name in layer_names(path) if any(re.search(k.pattern, _letters(name)) for k in KINDS)]
+        named = [name for name in layer_names(path) if any(re.search(k.pattern, bare_name(name)) for k in KINDS)]
         for name in named or [path.name]:
             yield name, path, name if named else None
 
@@ -142,8 +138,8 @@ def _spell_out(table: Table, fields: list[str]) -> None:
     """A DBF cuts names to ten characters, and the second of two that are then alike to eight and _1."""
     spellings: dict[str, str] = {}
     for name in fields:
-        cut = name[:10] if _letters(name[:10]) not in spellings else name[:8] + "_1"
-        spellings |= {_letters(cut): name, _letters(name): name}
+        cut = name[:10] if bare_name(name[:10]) not in spellings else name[:8] + "_1"
+        spellings |= {bare_name(cut): name, bare_name(name): name}
     for column in table.columns:
-        column.name = spellings.get(_letters(column.name), column.name.replace(" ", ""))
+        column.name = spellings.get(bare_name(column.name), column.name.replace(" ", ""))
     check_names(table.path.name, [column.name for column in table.columns])

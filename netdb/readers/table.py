@@ -96,6 +96,11 @@ def name_key(name: str) -> str:
     return re.sub(r"[\s_-]+", "_", name.casefold())
 
 
+def bare_name(name: str) -> str:
+    """A name's letters and digits alone."""
+    return re.sub(r"[\W_]", "", name.casefold())
+
+
 def check_names(place: str, names: Sequence[str]) -> None:
     """Refuses column names that are blank or the same in any letter case."""
     first: dict[str, int] = {}

@@ -168,7 +168,7 @@ BAD = [
     ("BUSFAROP.ASC", "1,5,,5\n", 'BUSFAROP.ASC:1: the fare to fare zone 2 is ""'),
     ("BUSFAROP.ASC", "1 -5\n", 'BUSFAROP.ASC:1: the fare to fare zone 1 is "-5"'),
     ("bus_fare.asc", "1 5\n", "are both the year's peak bus file"),
-    ("trnpen.dat", "8001 8002 8003 1 0,5\n", "trnpen.dat:1: the row should have 5 values"),
+    ("trnpen.dat", "8001 8002 8003 1 0 5\n", "trnpen.dat:1: the row should have 5 values"),
     ("x.far", "FARESYSTEM NUMBER=1, STRUCTURE=FLAT, IBOARDFARE=$2\n", 'x.far:1: IBOARDFARE is "$2"'),
     ("x.far", "FARESYSTEM NUMBER=2\n", "x.far:1: fare system 2 has no STRUCTURE"),
     ("mfare1.a1", "1 2 3\n", "is made from the network"),

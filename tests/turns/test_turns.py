@@ -145,7 +145,7 @@ def test_bad_turns_are_refused(town, cli, tmp_path):
     good, file = "20001 20002 20005 1 1\n", tmp_path / "t.txt"
     for text, words in (
         (good + "20001 20002 20003 1\n", "t.txt:2: the line has 4 values"),
-        (good + "20001 20002 20003 1 0,5\n", "t.txt:2: the line has 6 values"),
+        (good + "20001 20002 20003 1 0 5\n", "t.txt:2: the line has 6 values"),
         (good + "20001 20002 20003 1 FUNC\n", 't.txt:2: PENALTY is "FUNC"'),
         (good + "20001 20002 20003 1 -2\n", 't.txt:2: the penalty is "-2"'),
         (good + "20001 20002 20005 1 2\n", "t.txt:2: turn 20001-20002-20005 has another penalty"),
