@@ -8,7 +8,7 @@ from pathlib import Path
 from psycopg.types.json import Jsonb
 
 from netdb.database import Database
-from netdb.errors import NetdbError
+from netdb.errors import NetdbError, some
 from netdb.imports.columns import LARGEST, Matched, json_rows, need_column
 from netdb.imports.spellings import flag
 from netdb.imports.summary import log_notes
@@ -45,7 +45,10 @@ def import_stations(
     expect = ["mm", "stat", *NUMBER_COLUMNS, *NAME_COLUMNS]
     table = read_table(Path(file), expect=expect, numeric=["stat"], encoding=encoding, decimal=decimal)
     numbers, names = (next(filter(None, map(table.find, known)), None) for known in (NUMBER_COLUMNS, NAME_COLUMNS))
-    if numbers and names and len(table.columns) == 2:
+    is_station_file = any(map(table.find, ("mm", "stap", "stac", "stapark", "stause")))
+    if numbers and names and not is_station_file:
+        if others := [column.name for column in table.columns if column not in (numbers, names)]:
+            table.notes.append(f"{table.path.name} has no MM, so it gives only names, and not {some(others)}.")
         return _store_names(db, table, _typed(table, numbers, "integer"), _typed(table, names, "text"), year)
     return store_stations(db, table, year)
 

@@ -185,16 +185,16 @@ def _optional(draft: _Draft, mark: str) -> Column:
 
 def _note_near_miss(table: Table, draft: _Draft, mark: str) -> None:
     """Says why a column is text when a user would take it for numbers."""
+    if all(numbers.lenient(text, mark) for text in draft.texts) and (
+        grouped := next((text for text in draft.texts if numbers.is_grouped(text, mark)), None)
+    ):
+        _note_text(table, draft, grouped)
+        return
     if draft.texts and draft.plain:
         table.notes.append(
             f"{table.path.name}: column {draft.name} {_AS_TEXT}, because the decimal mark was taken to be a "
             f"{_MARK_NAMES[mark]}; --decimal sets it."
         )
-        return
-    if all(numbers.lenient(text, mark) for text in draft.texts) and (
-        grouped := next((text for text in draft.texts if numbers.is_grouped(text, mark)), None)
-    ):
-        _note_text(table, draft, grouped)
         return
     odd = []
     for text in draft.texts:

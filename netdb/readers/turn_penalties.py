@@ -23,7 +23,7 @@ def read_turn_penalties(path: Path, names: Collection[str], encoding: str | None
     listed = read_list(path.name, text, len(FIELDS))
     first = listed.rows[0][1] if listed.rows else []
     # A table's names would have been taken for a heading, and its columns may be in any order.
-    if len(first) < 3 or not all(word.isdigit() for word in first[:2]) or _has_names(listed.titles, names):
+    if len(first) < 3 or not all(map(exact, first[:2])) or _has_names(listed.titles, names):
         return None
     table = Table(path, [Column(name, "number", []) for name in FIELDS], notes + listed.notes, row_numbers=listed.lines)
     for place, words in listed.rows:

@@ -165,6 +165,8 @@ def read(shared, tmp_path):
         ("probe_readings", "2025-07-21", "21 Jul 2025"),
         ("gtfs_calendar", "20251231", "20251231.0"),
         ("turn_penalties", "0.5", "0,5"),
+        ("turn_penalties", "20001", "20001.0"),
+        ("station_names", "STATION\n8001,Peña\n8002,West End", "STATION,REMARK\n8001,Peña,new\n8002,West End,"),
         ("fare_matrix", "2.25", "2.25E+00"),
         ("fare_districts", "101 3", "# Exported: 2025-04-29\n101 3"),
     ],
