@@ -10,8 +10,8 @@ from pydantic import ValidationError
 
 from netdb.database import Database, Row
 from netdb.errors import NetdbError, some
-from netdb.exchange.model import LISTS, VERSION, Detour, ExistingNode, Place, ProjectFile
-from netdb.exchange.text import MARK, to_text
+from netdb.exchange.model import MARK, VERSION, Detour, ExistingNode, Place, ProjectFile
+from netdb.exchange.writing import to_text
 
 log = logging.getLogger("netdb")
 
@@ -37,11 +37,7 @@ def export_project(db: Database, project: str, file: str | Path) -> int:
         raise NetdbError(f"{path} cannot be written ({error.strerror}).", "Choose another place.") from None
     finally:
         draft.unlink(missing_ok=True)
-    return count_changes(contents)
-
-
-def count_changes(project: ProjectFile) -> int:
-    return sum(len(getattr(project, name)) for name in LISTS) - sum(split.implied for split in project.splits)
+    return contents.changes
 
 
 def _contents(db: Database, project: str) -> ProjectFile:

@@ -1,15 +1,16 @@
 """Stores a project file in a database."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from netdb.database import Database, Rows
 from netdb.errors import NetdbError
-from netdb.exchange.export import count_changes
 from netdb.exchange.model import LineChange, LinkChange, NodeChange, ProjectFile, StationChange
+from netdb.exchange.reading import Source, read_project
 from netdb.exchange.review import Review
-from netdb.exchange.text import Source, read_project, to_json
+from netdb.exchange.writing import to_json
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ def import_project(db: Database, file: str | Path, *, as_id: str | None = None) 
         numbers = {int(n): here for n, here in stored.items()}
         findings = review.compare(code, numbers)
     renumbered = {n: here for n, here in sorted(numbers.items()) if n != here}
-    return ImportedProject(code, count_changes(source.project), renumbered, findings)
+    return ImportedProject(code, source.project.changes, renumbered, findings)
 
 
 def _check_coordinates(db: Database, source: Source, review: Review) -> None:
@@ -69,10 +70,10 @@ def _add_columns(db: Database, source: Source, review: Review) -> None:
 
 def _document(source: Source, code: str) -> dict[str, Any]:
     """The file as net.store_project_file takes it."""
-    project = source.project
+    project, built = source.project, _built_roads(source.project)
     lists = {
         "splits": [
-            _by_ends(split.model_dump()) | {"n": split.node, "builds": _builds(project, split.link)}
+            _by_ends(split.model_dump()) | {"n": split.node, "builds": frozenset(split.link) in built}
             for split in project.splits
         ],
         "links": [_link(link, project.id, code) for link in project.links],
@@ -110,9 +111,14 @@ def _by_ends(entry: dict[str, Any]) -> dict[str, Any]:
     return entry | dict(zip("ab", entry["link"], strict=True))
 
 
-def _builds(project: ProjectFile, road: list[int]) -> bool:
-    on_it = {*road, *(split.node for split in project.splits if set(split.link) == set(road))}
-    return any((link.kind, link.action) == ("road", "add") and on_it.issuperset(link.link) for link in project.links)
+def _built_roads(project: ProjectFile) -> set[frozenset[int]]:
+    """The ends of each split road on which the project adds a link."""
+    roads_at: defaultdict[int, set[frozenset[int]]] = defaultdict(set)
+    for split in project.splits:
+        for n in (*split.link, split.node):
+            roads_at[n].add(frozenset(split.link))
+    added = (link.link for link in project.links if (link.kind, link.action) == ("road", "add"))
+    return {road for a, b in added for road in roads_at[a] & roads_at[b]}
 
 
 def _link(link: LinkChange, old_code: str, code: str) -> dict[str, Any]:

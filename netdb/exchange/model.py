@@ -1,12 +1,14 @@
 """The keys of a project file, in the order in which they are written. docs/project-files.md describes them."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
+MARK = "netdb_project_file"
 VERSION = 1
 LISTS = ("splits", "nodes", "stations", "links", "lines", "detours", "tolls")
 STATION_NODES = ("stac", "staz", "stat", "stap", "stan1", "stan2", "stan3", "stan4")
@@ -18,20 +20,14 @@ def _number(value: object) -> Decimal:
     if isinstance(value, bool) or not isinstance(value, int | Decimal):
         raise ValueError("must be a number, with no quotes")
     number = Decimal(value)
-    if not number.is_finite() or (number and abs(number.adjusted()) > 300):
+    if not number.is_finite() or abs(number.adjusted()) > 300:
         raise ValueError("must be a finite number")
     return number
 
 
-def _text(value: str) -> str:
-    if "\0" in value:
-        raise ValueError("cannot hold a NUL")
-    return value
-
-
 def _value(value: object) -> object:
     if isinstance(value, str):
-        return _text(value)
+        return value
     if not isinstance(value, int | Decimal):
         raise ValueError("must be a number or text")
     return value if isinstance(value, int) else _number(value)
@@ -45,7 +41,6 @@ def _node_key(value: object) -> object:
     return int(value) if isinstance(value, str) and value.isascii() and value.isdigit() and len(value) < 12 else value
 
 
-Text = Annotated[str, AfterValidator(_text)]
 Number = Annotated[Decimal, BeforeValidator(_number)]
 Year = Annotated[int, Field(ge=1800, le=2999)]
 Node = Annotated[int, Field(ge=0, lt=2**31)]
@@ -55,8 +50,8 @@ Count = Annotated[int, Field(ge=0, lt=2**15)]
 Pair = Annotated[list[Node], Field(min_length=2, max_length=2)]
 Path = Annotated[list[Node], Field(min_length=2)]
 Point = Annotated[list[Number], Field(min_length=2, max_length=2)]
-Values = dict[Text, Annotated[Any, AfterValidator(_value)]]
-Seen = dict[Text, Annotated[Any, AfterValidator(_values_seen)]]
+Values = dict[str, Annotated[Any, AfterValidator(_value)]]
+Seen = dict[str, Annotated[Any, AfterValidator(_values_seen)]]
 ColumnType = Literal["integer", "bigint", "numeric", "text"]
 
 
@@ -76,7 +71,7 @@ class Place(Section):
 
 
 class ExistingNode(Place):
-    project: Text | None = None
+    project: str | None = None
 
 
 class Split(Section):
@@ -84,19 +79,19 @@ class Split(Section):
     parallel: Count | None = None
     at: Number
     node: Node
-    phase: Text = ""
+    phase: str = ""
     crossing: bool = False
     implied: bool = False
-    needs: Text | None = None
+    needs: str | None = None
 
 
 class Change(Section):
     """Subclasses narrow the action, and add what the change is to."""
 
     action: str
-    phase: Text = ""
+    phase: str = ""
     set: Values = {}
-    clear: list[Text] = []
+    clear: list[str] = []
     was: Seen | None = None
 
     @property
@@ -105,8 +100,8 @@ class Change(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        names = [name.lower() for name in (*self.set, *self.clear)]
-        if twice := next((name for name in names if names.count(name) > 1), None):
+        names = Counter(name.lower() for name in (*self.set, *self.clear))
+        if twice := next((name for name in names if names[name] > 1), None):
             raise ValueError(f"gives {twice} twice")
         if names and self.action in ("retire", "restore") and not isinstance(self, NodeChange):
             raise ValueError(f'cannot set values and {self.action}; add an entry with action = "set"')
@@ -118,7 +113,7 @@ class LinkChange(Change):
     kind: Literal["road", "track", "access"] = "road"
     parallel: Count | None = None
     action: Literal["add", "set", "retire", "restore"]
-    needs: Text | None = None
+    needs: str | None = None
     pieces: Count = 1
     shape: list[Point] | None = None
 
@@ -138,7 +133,7 @@ class NodeChange(Change):
     node: Node
     action: Literal["add", "set", "retire"]
     transit: bool = False
-    label: Text | None = None
+    label: str | None = None
     move_to: Point | None = None
 
     @model_validator(mode="after")
@@ -151,7 +146,7 @@ class NodeChange(Change):
 class StationChange(Change):
     node: Node
     action: Literal["add", "set", "retire"]
-    needs: Text | None = None
+    needs: str | None = None
 
     @property
     def named_nodes(self) -> list[int]:
@@ -169,9 +164,9 @@ class StationChange(Change):
 
 class LineChange(Change):
     line: Annotated[str, Field(pattern=r"^[^\x00-\x1f\x7f]+$")]
-    period: Text
+    period: str
     action: Literal["add", "set", "retire", "restore"]
-    needs: Text | None = None
+    needs: str | None = None
     after: Node | None = None
     after_visit: Annotated[Count, Field(ge=1)] = 1
     before: Node | None = None
@@ -205,17 +200,17 @@ class TollChange(Change):
     """With a period, its values are that period's class factors."""
 
     group: Annotated[int, Field(ge=1, lt=2**31)]
-    period: Text | None = None
+    period: str | None = None
     action: Literal["add", "set", "retire"]
-    needs: Text | None = None
+    needs: str | None = None
 
 
 class Detour(Section):
     run: Path
     instead: Path
     two_way: bool = False
-    periods: Annotated[list[Text], Field(min_length=1)] | None = None
-    phase: Text = ""
+    periods: Annotated[list[str], Field(min_length=1)] | None = None
+    phase: str = ""
 
     @model_validator(mode="after")
     def _rejoins(self) -> Self:
@@ -226,15 +221,15 @@ class Detour(Section):
 
 class ProjectFile(Section):
     netdb_project_file: int
-    id: Text
+    id: str
     year: Year | None = None
-    title: Text | None = None
-    sponsor: Text | None = None
+    title: str | None = None
+    sponsor: str | None = None
     study: bool = False
     crs: Annotated[str, Field(pattern=r"^EPSG:[0-9]{1,6}$")]
-    phases: dict[Annotated[Text, Field(min_length=1)], Year] = {}
-    link_columns: dict[Text, ColumnType] = {}
-    node_columns: dict[Text, ColumnType] = {}
+    phases: dict[Annotated[str, Field(min_length=1)], Year] = {}
+    link_columns: dict[str, ColumnType] = {}
+    node_columns: dict[str, ColumnType] = {}
     new_nodes: dict[NodeKey, Place] = {}
     existing_nodes: dict[NodeKey, ExistingNode] = {}
     splits: list[Split] = []
@@ -249,6 +244,10 @@ class ProjectFile(Section):
     @property
     def srid(self) -> int:
         return int(self.crs.removeprefix("EPSG:"))
+
+    @property
+    def changes(self) -> int:
+        return sum(len(getattr(self, name)) for name in LISTS) - sum(split.implied for split in self.splits)
 
     @property
     def years(self) -> dict[str, int]:

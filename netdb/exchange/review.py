@@ -5,7 +5,9 @@ from typing import Any
 
 from netdb.database import Database, Row, Rows
 from netdb.exchange.model import KEY_NODES, STATION_NODES, Change, LineChange, LinkChange, NodeChange, StationChange
-from netdb.exchange.text import Location, Source, to_json
+from netdb.exchange.reading import Source
+from netdb.exchange.writing import to_json
+from netdb.readers.toml_lines import Key
 
 # Nearer than this, a difference may come from rounding the coordinates of another system.
 MOVED_FEET = 5
@@ -61,7 +63,7 @@ class Review:
         self.columns: set[str] = set()
         self.transformed = source.project.srid != db.value("SELECT core.srid()")
 
-    def note(self, location: Location, finding: str, subject: str, detail: str) -> None:
+    def note(self, location: Key, finding: str, subject: str, detail: str) -> None:
         row = {"line": self.source.line(*location), "finding": finding, "object": subject, "detail": detail}
         self.findings.setdefault((finding, subject, detail), row)
 

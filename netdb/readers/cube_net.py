@@ -8,6 +8,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from netdb.errors import NetdbError
+from netdb.readers import limits
 from netdb.readers.numbers import from_float
 from netdb.readers.table import Column, Table, check_names
 from netdb.readers.text import decode, empty_file, read_bytes
@@ -53,7 +54,7 @@ class _BadValueError(Exception):
 
 def read_net(path: Path, encoding: str | None = None) -> CubeNetwork:
     blocks = _blocks(path)
-    counts = {name.lower(): int(count) for name, count in re.findall(rb"(\w+)=\s*(\d{1,10})", blocks["PAR"])}
+    counts = {name.lower(): int(count) for name, count in re.findall(rb"\b(\w++)=\s*(\d{1,10})", blocks["PAR"])}
     nodes = _table(path, "node", blocks["NVR"], blocks["NOD"], counts.get(b"noderecs"), encoding)
     links = _table(path, "link", blocks["LVR"], blocks["LNK"], counts.get(b"links"), encoding)
     return CubeNetwork(links, nodes)
@@ -90,12 +91,15 @@ def _blocks(path: Path) -> dict[str, bytes]:
 
 def _table(path: Path, kind: str, header: bytes, records: bytes, stated: int | None, encoding: str | None) -> Table:
     table = Table(path, [], place_prefix=f"{path.name} {kind} record ")
-    title, *items = header.rstrip(b"\0").split(b"\0")
+    header = header.rstrip(b"\0")
+    limits.COLUMNS.check(path.name, header.count(b"\0"))
+    title, *items = header.split(b"\0")
     fields = [item.partition("=")[::2] for item in _texts(table, items, encoding)]
     if title[3:].strip() != b"%d" % len(fields) or not all(re.fullmatch("[0-9]{0,4}", width) for _, width in fields):
         raise _damaged(path.name, f"the list of {kind} fields is damaged")
     check_names(path.name, [name for name, _ in fields])
 
+    limits.ROWS.check(path.name, stated or 0)
     values = _values(table, records, len(fields))
     if (count := len(values) // max(len(fields), 1)) != stated:
         raise _damaged(

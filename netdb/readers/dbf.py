@@ -87,6 +87,8 @@ def _header(name: str, data: bytes) -> tuple[list[_Field], int, int, int]:
     # Some programs round a record up by a byte; any more would be data that no field describes.
     if not fields or not 1 <= length - sum(field.width for field in fields) <= 2:
         raise not_dbf
+    if len(fields) > length:  # Fields of no width would make many cells of each byte.
+        raise not_dbf
     return fields, count, start, length
 
 
@@ -172,10 +174,11 @@ def _column(table: Table, name: str, field: _Field, block: bytes, codec: str) ->
             cause, fix = error.args
             value = shown(cell.strip(b" \0").decode("latin-1"))
             raise NetdbError(f"{table.place(cells.index(cell))}: field {name} has {value}, {cause}.", fix) from None
-    if convert is _number and (starred := [cell for cell, value in lookup.items() if value is None and b"*" in cell]):
+    if convert is _number and (starred := {cell for cell, value in lookup.items() if value is None and b"*" in cell}):
+        rows = [row for row, cell in enumerate(cells) if cell in starred]
         table.notes.append(
-            f"{table.place(cells.index(starred[0]))}: field {name} holds only asterisks and was read as empty "
-            f"({sum(map(cells.count, starred)):,} in all). That can mean a number too wide for the field."
+            f"{table.place(rows[0])}: field {name} holds only asterisks and was read as empty "
+            f"({len(rows):,} in all). That can mean a number too wide for the field."
         )
     column.values = list(map(lookup.__getitem__, cells))
     return column
@@ -184,6 +187,7 @@ def _column(table: Table, name: str, field: _Field, block: bytes, codec: str) ->
 def _text(cell: bytes, codec: str) -> str | None:
     try:
         text = cell.rstrip(b" \0").decode(codec)
+        text.encode()  # UTF-7 and its like can give half a character, which PostgreSQL refuses
     except UnicodeError:
         raise _BadCellError(f"which is not valid {codec}", ENCODING_FIX) from None
     if "\0" in text:

@@ -7,6 +7,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from netdb.errors import NetdbError
+from netdb.readers import limits
 from netdb.readers.numbers import exact
 from netdb.readers.table import Column, Table, shown
 from netdb.readers.text import decode, read_bytes
@@ -38,6 +39,7 @@ class Field:
 def read_fixed_width(path: Path, fields: Sequence[Field], encoding: str | None = None) -> Table:
     """A column for each field. Blank rows, and comment rows that start with a semicolon, are passed over."""
     text, notes = decode(path.name, read_bytes(path), encoding)
+    limits.ROWS.check(path.name, text.count("\n"))
     numbered = [
         (number, row)
         for number, row in enumerate(text.replace("\u00a0", " ").split("\n"), 1)

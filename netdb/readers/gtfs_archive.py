@@ -12,6 +12,7 @@ from pathlib import Path, PurePosixPath
 from typing import TextIO
 
 from netdb.errors import NetdbError, some
+from netdb.readers import limits
 from netdb.readers.table import shown
 from netdb.readers.text import codec_name, guess_note, read_start
 
@@ -60,6 +61,7 @@ def open_archive(path: Path, title: str, encoding: str | None = None) -> Iterato
         raise NetdbError(f"{title}: the zip has over {MOST_ZIP_BYTES:,} bytes.", "Cut the feed down to your region.")
     if start != b"PK":
         raise NetdbError(f"{title}: this is not a zip.", "Give the feed's zip, or the folder that has its files.")
+    limits.ZIP_DIRECTORY.check(title, _directory_bytes(path, size))
     with _unzipping(title):
         opened = zipfile.ZipFile(path)
     with opened:
@@ -82,6 +84,16 @@ def open_archive(path: Path, title: str, encoding: str | None = None) -> Iterato
                 "Copy or download the feed again, or name its encoding with --encoding.",
             )
         yield Archive(opened, tables, whole.hexdigest(), notes)
+
+
+def _directory_bytes(path: Path, size: int) -> int:
+    """From the records that end a zip, since zipfile makes an object of every entry before any can be counted."""
+    with path.open("rb") as stream:
+        stream.seek(max(size - 2**16 - 100, 0))  # a comment may follow them
+        before, found, record = stream.read().rpartition(b"PK\x05\x06")
+    zip64 = before[-76:]
+    field = zip64[40:48] if zip64.startswith(b"PK\x06\x06") else record[8:12]
+    return min(int.from_bytes(field, "little"), size) if found else 0
 
 
 @contextmanager

@@ -5,11 +5,9 @@ from decimal import Decimal
 from typing import TypeVar
 
 from netdb.errors import NetdbError
-from netdb.readers import numbers
+from netdb.readers import limits, numbers
 from netdb.readers.statements import Pair
 from netdb.readers.table import shown
-
-HIGHEST_NODE = 2**31 - 1
 
 _WHOLE = re.compile(r"[+-]?0*\d{1,10}", re.ASCII)
 _FLAGS = dict.fromkeys(("Y", "YES", "T", "TRUE", "1"), True) | dict.fromkeys(("N", "NO", "F", "FALSE", "0"), False)
@@ -85,11 +83,11 @@ class Values:
 
     def node(self, text: str, row: int) -> int:
         """A node number with its sign."""
-        if len(text) < 40 and _WHOLE.fullmatch(text) and 0 < abs(node := int(text)) <= HIGHEST_NODE:
+        if len(text) < 40 and _WHOLE.fullmatch(text) and 0 < abs(node := int(text)) <= limits.NODE_NUMBER.most:
             return node
         raise self.refuse(
             row,
-            f"has the node {shown(text)}, which is not a whole number from 1 to {HIGHEST_NODE:,}",
+            f"has the node {shown(text)}, which is not a whole number from 1 to {limits.NODE_NUMBER.most:,}",
             "Give node numbers with commas between them. In a line, -102 is a node passed without stopping.",
         )
 

@@ -7,6 +7,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Literal, TypeVar
 
+from netdb.readers import limits
 from netdb.readers.keywords import Values
 from netdb.readers.statements import Pair, Statement, parse_statements
 from netdb.readers.table import shown
@@ -136,6 +137,7 @@ def _line(file_name: str, statement: Statement, notes: list[str]) -> Line:
     values.subject = f"line {shown(name)}"
     whose = next(filter(None, map(_MORE_PERIODS.fullmatch, statement.comments)), None)
     line = Line(pairs.place, whose[1] if whose else name)
+    limits.NAME.check(line.place, len(line.name))
     line.mode = pairs.take(("MODE",), values.mode)
     line.oneway = pairs.take(("ONEWAY",), values.flag) is not False
     line.runtime = pairs.number("RUNTIME", "the minutes from end to end (such as 47)")
@@ -143,6 +145,7 @@ def _line(file_name: str, statement: Statement, notes: list[str]) -> Line:
     last_list = max((index for index, pair in enumerate(pairs.left) if pair.key in _NODE_LISTS), default=0)
     for index, pair in enumerate(pairs.left):
         if pair.key in _NODE_LISTS:
+            limits.LINE_NODES.check(line.place, len(line.nodes) + len(pair.values))
             line.nodes.extend(map(values.node, pair.values, pair.rows))
         elif headway := _HEADWAY.fullmatch(pair.key):
             _add_headways(line, values, pair, headway[1], headway[2])

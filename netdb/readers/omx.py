@@ -11,12 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netdb.errors import NetdbError, some
-
-Zones = NDArray[np.int64]
-Trips = NDArray[np.floating[Any]]
+from netdb.readers import limits
+from netdb.readers.trip_tables import Trips as Trips
+from netdb.readers.trip_tables import Zones as Zones
+from netdb.readers.trip_tables import check_room
+from netdb.readers.trip_tables import empty_tables as empty_tables
 
 _ZONE_LOOKUP = re.compile(r"(zones?|tazs?|centroids?)[ _]?(id|no|num|number)?s?", re.IGNORECASE)
 _CELLS_AT_ONCE = 1_000_000
+_WIDEST_ZONE = 1000  # bytes, where a lookup holds its numbers as text
+_DAMAGE = (OSError, KeyError, RuntimeError, TypeError, ValueError, OverflowError, MemoryError)  # h5py raises them all
 
 
 def is_omx(path: Path) -> bool:
@@ -44,6 +48,8 @@ def read_any_omx(path: Path, names: Sequence[str] | None) -> tuple[Zones, dict[s
             raise NetdbError(f"{path.name} has no matrix {some(missing)}. It has {some(list(found), 30)}.")
         matrices = _matrices(path.name, found, names or list(found), [])
         zones = _zones(path.name, file, _size(path.name, matrices), None, [])
+        sizes = [matrix.dtype.itemsize for _, matrix in matrices]
+        check_room(path.name, len(zones), sum(sizes) + max(sizes))  # one is held twice while it is sorted
         order = np.argsort(zones)
         return zones[order], {
             name: matrix[()][np.ix_(order, order)] for name, (_, matrix) in zip(names or found, matrices, strict=True)
@@ -55,7 +61,7 @@ def _opened(path: Path) -> Iterator[h5py.File]:
     try:
         with h5py.File(path, "r", locking=False) as file:
             yield file
-    except (OSError, KeyError, RuntimeError, TypeError, ValueError) as error:  # h5py raises all of these for damage
+    except _DAMAGE as error:
         raise NetdbError(
             f"{path.name}: the OMX file cannot be read ({error}).",
             "If it is cut off or damaged, copy it again. If it uses other compression than zlib, save it with zlib.",
@@ -64,31 +70,24 @@ def _opened(path: Path) -> Iterator[h5py.File]:
 
 def _zones(name: str, file: h5py.File, size: int, network_zones: Sequence[int] | None, notes: list[str]) -> Zones:
     network = np.unique(np.array([] if network_zones is None else network_zones, np.int64))
-    if lookups := {key: np.asarray(found[()]) for key, found in _datasets(file, "lookup").items()}:
+    if lookups := _datasets(file, "lookup"):
         return _looked_up_zones(name, lookups, size, network, notes)
     return _assumed_zones(name, size, network, notes)
 
 
 def matrix_names(path: Path) -> list[str]:
     """None for a damaged file, of which reading it says more."""
-    with suppress(OSError, KeyError, RuntimeError, TypeError, ValueError), h5py.File(path, "r", locking=False) as file:
+    with suppress(NetdbError), _opened(path) as file:
         return list(_datasets(file, "data"))
     return []
-
-
-def empty_tables(name: str, classes: int, zones: int, precision: type[np.floating[Any]]) -> Trips:
-    try:
-        return np.zeros((classes, zones, zones), precision)
-    except (MemoryError, ValueError):
-        raise NetdbError(
-            f"{name}: trip tables of {zones:,} zones do not fit in memory.", "Check that the zones are the right ones."
-        ) from None
 
 
 def _datasets(file: h5py.File, group_name: str) -> dict[str, h5py.Dataset]:
     group = file.get(group_name)
     items = group.items() if isinstance(group, h5py.Group) else ()
-    return {name: item for name, item in items if isinstance(item, h5py.Dataset)}
+    # h5py gives a name that is not UTF-8 as bytes.
+    named = ((name if isinstance(name, str) else name.decode("latin-1"), item) for name, item in items)
+    return {name: item for name, item in named if isinstance(item, h5py.Dataset)}
 
 
 def _matrices(
@@ -130,10 +129,11 @@ def _size(name: str, matrices: list[tuple[str, h5py.Dataset]]) -> int:
                 f"{name}: matrix {key} is {shape}, but {first_name} has {len(first)} zones.",
                 "Give every class the same zones.",
             )
+    limits.ZONES.check(name, len(first))
     return len(first)
 
 
-def _looked_up_zones(name: str, lookups: dict[str, NDArray[Any]], size: int, network: Zones, notes: list[str]) -> Zones:
+def _looked_up_zones(name: str, lookups: dict[str, h5py.Dataset], size: int, network: Zones, notes: list[str]) -> Zones:
     """Other lookups, such as districts or names, may stand beside the zone numbers."""
     named = [key for key in lookups if _ZONE_LOOKUP.fullmatch(key)]
     read = {key: _zone_numbers(values, size) for key, values in lookups.items()}
@@ -155,12 +155,15 @@ def _looked_up_zones(name: str, lookups: dict[str, NDArray[Any]], size: int, net
     return zones
 
 
-def _zone_numbers(values: NDArray[Any], size: int) -> Zones | str:
-    """A lookup as zone numbers, or else what is wrong with it."""
-    if values.shape != (size,):
-        return f"has {values.size:,} entries for {size:,} rows"
+def _zone_numbers(lookup: h5py.Dataset, size: int) -> Zones | str:
+    """A lookup as zone numbers, or else what is wrong with it. A small file may declare one of any size."""
+    if lookup.shape != (size,):
+        return f"has {lookup.size or 0:,} entries for {size:,} rows"
+    if lookup.dtype.itemsize > _WIDEST_ZONE:
+        return "does not hold numbers"
+    values = lookup[()]
     try:
-        numbers = values.astype(np.float64)  # some programs write the numbers as text
+        numbers: NDArray[np.float64] = values.astype(np.float64)  # some programs write the numbers as text
     except (TypeError, ValueError):
         return "does not hold numbers"
     if len(bad := numbers[~((numbers >= 0) & (numbers < 2**53) & (numbers == np.floor(numbers)))]):

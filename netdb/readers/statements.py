@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from netdb.errors import NetdbError, some
+from netdb.readers import limits
 from netdb.readers.table import shown
 
 _TOKEN = re.compile(
@@ -43,6 +44,9 @@ class Statement:
 
 def parse_statements(name: str, text: str, control_words: Collection[str]) -> tuple[list[Statement], list[str]]:
     """The statements in the text of file `name`, and notes on where it bends Cube's rules."""
+    limits.STATEMENT_CHARACTERS.check(name, len(text))
+    limits.KEYWORDS.check(name, text.count("="))
+    limits.ROWS.check(name, text.count("\n"))
     parser = _Parser(name, control_words)
     for token in _TOKEN.finditer(text):
         if kind := token.lastgroup:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Container
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
@@ -10,9 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netdb.errors import NetdbError
+from netdb.readers import limits
 from netdb.readers.numbers import exact
 from netdb.readers.table import Column, Table, check_names, shown
 from netdb.readers.text import read_text
+from netdb.readers.trip_tables import empty_tables
 
 # The collection's names for the link columns, in its order, and netdb's.
 _LINK_COLUMNS = {
@@ -67,7 +70,7 @@ class _Metadata:
             raise NetdbError(f"{place}: <{tag}> is {shown(text)}.", "Give a plain number, 0 or more.")
         return Decimal(text)
 
-    def count(self, tag: str) -> int:
+    def count(self, tag: str, limit: limits.Limit) -> int:
         value = self.number(tag)
         if value is None:
             raise NetdbError(
@@ -76,6 +79,7 @@ class _Metadata:
             )
         if value != int(value):
             raise NetdbError(f"{self.place(tag)}: <{tag}> is {value}.", "Give a whole number.")
+        limit.check(self.place(tag), int(value))
         return int(value)
 
 
@@ -83,7 +87,7 @@ def read_network(path: Path) -> TntpNetwork:
     """A *_net.tntp file. Links stay in the file's order, parallel ones included."""
     text, notes = read_text(path)
     metadata = _Metadata(path.name, text)
-    stated = metadata.count("NUMBER OF LINKS")
+    stated = metadata.count("NUMBER OF LINKS", limits.ROWS)
     rows, header = _rows(path.name, metadata.body, metadata.body_line)
     if len(rows) != stated:
         raise NetdbError(
@@ -94,9 +98,9 @@ def read_network(path: Path) -> TntpNetwork:
     toll, distance = metadata.number("TOLL FACTOR"), metadata.number("DISTANCE FACTOR")
     return TntpNetwork(
         links=_table(path, rows, names, list(_LINK_COLUMNS.values()), notes),
-        zones=metadata.count("NUMBER OF ZONES"),
-        nodes=metadata.count("NUMBER OF NODES"),
-        first_thru_node=metadata.count("FIRST THRU NODE"),
+        zones=metadata.count("NUMBER OF ZONES", limits.ZONES),
+        nodes=metadata.count("NUMBER OF NODES", limits.NODE_NUMBER),
+        first_thru_node=metadata.count("FIRST THRU NODE", limits.NODE_NUMBER),
         toll_factor=None if toll is None else float(toll),
         distance_factor=None if distance is None else float(distance),
     )
@@ -118,37 +122,35 @@ def read_trips(path: Path) -> tuple[NDArray[np.float64], list[str]]:
     """A *_trips.tntp file as [origin - 1, destination - 1], and notes."""
     text, notes = read_text(path)
     metadata = _Metadata(path.name, text)
-    zones = metadata.count("NUMBER OF ZONES")
+    zones = metadata.count("NUMBER OF ZONES", limits.ZONES)
     before, *blocks = re.sub("~.*", "", metadata.body).lower().split("origin")
     del text, metadata.body
     if before.strip():
         line = metadata.body_line + before.removesuffix(before.lstrip()).count("\n")
         raise NetdbError(f'{path.name}:{line}: this line comes before any "Origin".', "Give a TNTP trips file.")
-    try:
-        trips = np.zeros((zones, zones))
-    except (MemoryError, ValueError):
-        place = metadata.place("NUMBER OF ZONES")
-        raise NetdbError(f"{place}: a table of {zones:,} zones does not fit in memory.", "Check the number.") from None
+    (trips,) = empty_tables(metadata.place("NUMBER OF ZONES"), 1, zones, np.float64)
 
     line = metadata.body_line + before.count("\n")
-    seen: set[int] = set()
+    totals: dict[int, float] = {}
     for block in blocks:
         words = _words(block)
         try:
-            origin, destinations, values = _origin_block(words, zones, seen)
+            origin, destinations, values = _origin_block(words, zones, totals)
         except _BadWord as bad:
             word_lines = [line + offset for offset, row in enumerate(block.split("\n")) for _ in _words(row)]
             place = f"{path.name}:{word_lines[min(bad.index, len(words) - 1)] if words else line}"
             raise NetdbError(f"{place}: {bad.cause}.", bad.fix) from None
         trips[origin - 1, destinations - 1] = values
-        seen.add(origin)
+        with np.errstate(over="ignore"):
+            totals[origin] = float(values.sum())
         line += block.count("\n")
-    _check_total(metadata, float(trips.sum()), notes)
+    _check_total(metadata, sum(totals.values()), notes)
     return trips, notes
 
 
 def _rows(name: str, text: str, first_line: int) -> tuple[dict[int, list[str]], list[str]]:
     """The cells of each row by line number, and the names in the last comment above them."""
+    limits.ROWS.check(name, text.count("\n"))
     rows: dict[int, list[str]] = {}
     header: list[str] = []
     closed = []
@@ -179,6 +181,7 @@ def _with_further_names(
     """`names`, and one for each further cell that the rows have."""
     line = min(rows, default=1)
     width = min(map(len, rows.values()), default=0)
+    limits.COLUMNS.check(f"{name}:{line}", max(width, len(names)))
     if width > len(names) and len(header) == width:
         names = names + header[len(names) :]
     elif width > len(names):
@@ -233,7 +236,9 @@ def _words(text: str) -> list[str]:
     return text.replace(":", " : ").replace(";", " ").split()
 
 
-def _origin_block(words: list[str], zones: int, seen: set[int]) -> tuple[int, NDArray[np.int64], NDArray[np.float64]]:
+def _origin_block(
+    words: list[str], zones: int, seen: Container[int]
+) -> tuple[int, NDArray[np.int64], NDArray[np.float64]]:
     """The origin, destinations and trips in the words "origin destination : trips destination : trips ..."."""
     zone_fix = f"Give a zone from 1 to {zones}, or correct <NUMBER OF ZONES>."
     origin = int(_node_number(words[0]) or 0) if words else 0
@@ -272,6 +277,8 @@ def _floats(words: list[str]) -> NDArray[np.float64]:
 
 
 def _check_total(metadata: _Metadata, found: float, notes: list[str]) -> None:
+    if found == math.inf:
+        raise NetdbError(f"{metadata.name}: the trips are too many to add up.", "Check the numbers' exponents.")
     stated = metadata.number("TOTAL OD FLOW")
     if stated is None:
         notes.append(f"{metadata.name}: there is no <TOTAL OD FLOW>, so netdb cannot tell whether the file is whole.")

@@ -1,22 +1,37 @@
 """TOML files, checked against a model."""
 
+import re
 import tomllib
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
 from netdb.errors import NetdbError
+from netdb.readers import limits
 from netdb.readers.text import read_text
+from netdb.readers.toml_syntax import check_outline
 
 Model = TypeVar("Model", bound=BaseModel)
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    text, _ = read_text(path)
+    limits.SETTINGS_CHARACTERS.check(path.name, len(text))
+    return parse_toml(path.name, text, "Correct it and try again.")
+
+
+def parse_toml(name: str, text: str, fix: str, parse_float: Callable[[str], object] = float) -> dict[str, Any]:
+    check_outline(name, text)
     try:
-        return tomllib.loads(read_text(path)[0])
-    except tomllib.TOMLDecodeError as error:
-        raise NetdbError(f"{path.name} is not valid TOML: {error}.", "Correct it and try again.") from None
+        return tomllib.loads(text, parse_float=parse_float)
+    except (tomllib.TOMLDecodeError, ArithmeticError) as error:  # Decimal refuses an exponent of 19 digits
+        cause, _, where = str(error).rpartition(" (at ")
+        line = found[1] if (found := re.match(r"line (\d+)", where)) else text.rstrip().count("\n") + 1
+        raise NetdbError(
+            f"{name}:{line}: this is not valid TOML ({cause[:100] or 'a number is out of range'}).", fix
+        ) from None
 
 
 def validated(model: type[Model], document: dict[str, Any], path: Path, fix: str) -> Model:

@@ -1,28 +1,24 @@
 """The line of each key of a TOML file, for messages. tomllib keeps none."""
 
-import re
 import tomllib
 from collections import Counter
+from collections.abc import Mapping
 from typing import Any
+
+from netdb.readers.toml_syntax import statements
 
 Key = tuple[str | int, ...]
 
 
 def key_lines(text: str) -> dict[Key, int]:
-    """Of valid TOML. A statement is the fewest lines that parse by themselves."""
+    """Of valid TOML. An item of a list has a line only if each item is a table that starts a line."""
     found: dict[Key, int] = {}
     lengths: Counter[Key] = Counter()
     table: Key = ()
-    held: list[str] = []
-    for number, line in enumerate(text.split("\n"), 1):
-        held.append(line)
-        if len(held) > 1 and not re.search(r"""[]"']""", line):
-            continue
-        try:
-            statement = tomllib.loads("\n".join(held))
-        except tomllib.TOMLDecodeError:
-            continue
-        start, names = number - len(held) + 1, _names(statement)
+    end = 0
+    for statement in statements(text):
+        held = statement.split("\n")
+        start, end, names = end + 1, end + len(held), _names(tomllib.loads(statement))
         if (opening := held[0].lstrip()).startswith("["):
             table = ()
             for depth, name in enumerate(names, 1):
@@ -37,8 +33,12 @@ def key_lines(text: str) -> dict[Key, int]:
             items = [start + i for i, item in enumerate(held) if item.lstrip().startswith("{")]
             if sum(item.count("{") for item in held) == len(items):
                 found |= {(*table, *names, i): item for i, item in enumerate(items)}
-        held = []
     return found
+
+
+def line_of(lines: Mapping[Key, int], key: Key) -> int:
+    """That of the key, or else of the nearest table that holds it."""
+    return next((lines[key[:size]] for size in range(len(key), 0, -1) if key[:size] in lines), 1)
 
 
 def _names(statement: Any) -> list[str]:

@@ -154,7 +154,7 @@ def test_a_total_may_be_rounded_or_absent(write):
         ("Origin 3", "Origin 1", "x.tntp:7: origin 1 is given a second time"),
         ("Origin 3", "Origin 0", 'x.tntp:7: the origin is "0"'),
         ("Origin 1\n", "", 'x.tntp:5: this line comes before any "Origin"'),
-        ("ZONES> 3", "ZONES> 3000000000000", "does not fit in memory"),
+        ("ZONES> 3", "ZONES> 3000000000000", "limit of 100,000 zones"),
     ],
 )
 def test_bad_trips_are_refused_at_their_line(write, old, new, message):
