@@ -54,6 +54,7 @@ class Values:
         if (number := numbers.exact(text)) is None:
             raise self.bad(pair, "which is not a number", fix)
         value = Decimal(number)
+        limits.AMOUNT.check(f"{self.file_name}:{pair.row}", abs(float(value)))
         if value < 0 and not signed:
             raise self.bad(pair, "which is negative", fix)
         return value if value else value.copy_abs()

@@ -28,6 +28,7 @@ NODE_NUMBER = Limit(2**31 - 1, "for a node's number", "Check the number.")
 
 STATEMENT_CHARACTERS = Limit(256 * 1024**2, "characters in a file of Cube statements", _SPLIT)
 KEYWORDS = Limit(20_000_000, "keywords in a file", _SPLIT)
+AMOUNT = Limit(10**12 - 1, "for a coordinate, a distance or a time", "Check the number.")
 LINE_NODES = Limit(100_000, "nodes in a line", "Check that each line starts with LINE.")
 NAME = Limit(500, "characters in a name", "Give a shorter name.")  # an index entry holds about 2,700 bytes
 

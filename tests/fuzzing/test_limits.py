@@ -131,6 +131,12 @@ def test_a_range_of_modes_is_kept_as_a_range_and_a_headways_index_is_a_period(sa
         read_line_file(saved("a.lin", "LINE NAME=7 FREQ[999999999]=5 N=1,2"))
 
 
+@pytest.mark.parametrize("row", ["XY NODE=1 X=0 Y=-1e99", "LINK N=1-2 DIST=1e12", "LINE NAME=7 FREQ=1e300 N=1,2"])
+def test_a_number_that_would_overflow_in_the_database_is_refused_at_its_row(saved, row):
+    with pytest.raises(NetdbError, match=r"a\.lin:2: .*limit of 999,999,999,999"):
+        read_line_file(saved("a.lin", f"; made up\n{row}"))
+
+
 @pytest.mark.parametrize(
     ("tag", "words"),
     [(b"ZONES> 2", "100,000 zones"), (b"NODES> 3", "2,147,483,647"), (b"THRU NODE> 3", "2,147,483,647")],
