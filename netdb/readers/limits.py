@@ -22,7 +22,7 @@ class Limit:
 _SPLIT = "Check that it is the right file. If it is, split it into several."
 
 ROWS = Limit(10_000_000, "rows in a file of this kind")
-COLUMNS = Limit(2_048, "columns")  # a DBF's header has room for 2,046
+COLUMNS = Limit(2_048, "columns")  # PostgreSQL stores 1,600
 ZONES = Limit(100_000, "zones", "Check the number of zones.")
 NODE_NUMBER = Limit(2**31 - 1, "for a node's number", "Check the number.")
 

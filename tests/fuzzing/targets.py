@@ -12,6 +12,7 @@ from netdb.readers.dbf import read_dbf
 from netdb.readers.fixed_width import Field, read_fixed_width
 from netdb.readers.gtfs_archive import open_archive
 from netdb.readers.lines import read_line_file
+from netdb.readers.lists import read_list
 from netdb.readers.omx import read_any_omx, read_omx
 from netdb.readers.text import read_text
 from netdb.readers.toml import read_toml
@@ -61,7 +62,9 @@ def _store_dbf(db, path):
 
 
 def _read_build_text(path):
-    return (build_texts.read_cpi if path.stem == "cpi" else build_texts.read_overrides)(path)
+    if path.stem == "cpi":
+        return build_texts.read_cpi(path)
+    return build_texts.read_overrides(read_list(path.name, read_text(path)[0], 2))
 
 
 def _store_build_text(db, path):
@@ -100,7 +103,7 @@ TARGETS = {
         {"net.tntp": samples.TNTP_NETWORK, "node.tntp": samples.TNTP_NODES}, _read_tntp, _store_tntp, into_town=False
     ),
     "trips": Target({"trips.tntp": samples.TNTP_TRIPS}, _read_tntp),
-    "turns": Target({"turns.pen": samples.TURNS}, read_turn_penalties, _store_turns),
+    "turns": Target({"turns.pen": samples.TURNS}, lambda path: read_turn_penalties(path, ["a", "b"]), _store_turns),
     "fares": Target(
         samples.FARES,
         lambda path: fares._read(path, None, None, None),
