@@ -11,6 +11,7 @@ from psycopg.types.json import Jsonb
 from netdb.database import Database
 from netdb.errors import NetdbError, some
 from netdb.imports.columns import KEYS, Matched, json_rows, need_column, whole_numbers
+from netdb.readers import limits
 from netdb.readers.table import Column, Table, shown
 
 ACTIVE, RETIRED = 1, 2  # the Status codes of COG's base links table
@@ -44,6 +45,8 @@ class Network:
                     f"{self.nodes.place(index)}: node {self.numbers[index]} has no {'X' if x is None else 'Y'}.",
                     "Give both coordinates.",
                 )
+            if x and y and max(abs(float(x)), abs(float(y))) > limits.AMOUNT.most:
+                raise limits.AMOUNT.refusal(self.nodes.place(index))
         refuse_repeats(self.nodes, self.numbers, "node {}", "Keep one row for each node.")
         if self.dated or self._has_history():
             self._read_history()

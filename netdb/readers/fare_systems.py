@@ -5,11 +5,10 @@ from decimal import Decimal
 from typing import Any
 
 from netdb.errors import NetdbError
+from netdb.readers import limits
 from netdb.readers.fare_text import FareFile, amount, once, whole
 from netdb.readers.keywords import Values
 from netdb.readers.statements import Pair, Statement, parse_statements
-
-MOST_SYSTEMS = 1999
 
 
 def read_fare_systems(name: str, text: str) -> FareFile:
@@ -18,6 +17,7 @@ def read_fare_systems(name: str, text: str) -> FareFile:
         raise NetdbError(
             f"{name} has no FARESYSTEM statement.", "Give one, such as FARESYSTEM NUMBER=1, STRUCTURE=FREE."
         )
+    limits.FARE_SYSTEMS.check(name, len(statements))
     systems = [_system(name, statement) for statement in statements]
     seen: dict[str, str] = {}
     for statement, system in zip(statements, systems, strict=True):
@@ -55,10 +55,10 @@ def _system(name: str, statement: Statement) -> dict[str, Any]:
 
 def _repeated(place: str, pair: Pair) -> list[Decimal]:
     """Cube writes a fare three times as 3*0.25."""
-    fares = []
+    fares: list[Decimal] = []
     for word in pair.values:
         times, star, fare = word.rpartition("*")
-        if (count := whole(place, f"a count in {pair.key}", times) if star else 1) > MOST_SYSTEMS:
-            raise NetdbError(f"{place}: {pair.key} repeats a fare {count:,} times.", "Give one for each fare system.")
+        count = whole(place, f"a count in {pair.key}", times) if star else 1
+        limits.FARE_SYSTEMS.check(place, len(fares) + count)
         fares += [amount(place, f"a fare in {pair.key}", fare, signed=True)] * count
     return fares

@@ -11,7 +11,7 @@ TIMES = {"peak": "Pk", "off_peak": "Op"}
 SERIES = {"increments": ("Incr", 3), "rates": ("Rate", 3), "miles": ("Dist", 2)}
 DISCOUNTS = ("DC_RailBus_Disc", "MD_RailBus_Disc", "VA1_RailBusDisc", "VA2_RailBusDisc")
 
-_SETTING = re.compile(r"([A-Za-z_]\w*)\s*=\s*([^\s,]*),?")
+_SETTING = re.compile(r"\b([A-Za-z_]\w*+)\s*+=\s*([^\s,]*),?")
 
 
 def read_tariff(name: str, text: str) -> FareFile:

@@ -7,6 +7,7 @@ from itertools import compress, islice, repeat
 from typing import NamedTuple, TextIO
 
 from netdb.errors import NetdbError, some
+from netdb.readers import limits
 from netdb.readers.gtfs_fields import FIELDS, PACKED, Field
 from netdb.readers.table import check_names, shown
 
@@ -118,6 +119,7 @@ def _header(file: str, text: TextIO, fields: list[Field]) -> tuple[int, str, lis
         if known and known.isdisjoint(names):
             continue  # a title
         names = [name or f"column {i}" for i, name in enumerate(names, 1)]
+        limits.COLUMNS.check(f"{file}:{number}", len(names))
         if not known:  # Nothing rests on such a file, so its faults stop nothing.
             names = [name if names.index(name) == i else f"{name} {i + 1}" for i, name in enumerate(names)]
         check_names(f"{file}:{number}", names)

@@ -31,6 +31,8 @@ KEYWORDS = Limit(20_000_000, "keywords in a file", _SPLIT)
 AMOUNT = Limit(10**12 - 1, "for a coordinate, a distance or a time", "Check the number.")
 LINE_NODES = Limit(100_000, "nodes in a line", "Check that each line starts with LINE.")
 NAME = Limit(500, "characters in a name", "Give a shorter name.")  # an index entry holds about 2,700 bytes
+FARE_SYSTEMS = Limit(1_999, "fare systems", "Give one statement, and one fare in FAREFROMFS, for each fare system.")
+CARD = Limit(2_000, "characters in a row of XXEXQ's files")  # its own have 80
 
 SETTINGS_CHARACTERS = Limit(16 * 1024**2, "characters in a TOML file")
 PROJECT_CHARACTERS = Limit(512 * 1024**2, "characters in a project file")

@@ -6,13 +6,15 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from netdb.errors import NetdbError
-from netdb.readers import numbers
+from netdb.readers import limits, numbers
 from netdb.readers.table import shown
 
 _CUBE = r"\s*,\s*|\s+"
-_COMMAS_OUTSIDE_QUOTES = r'\s*,\s*(?![\d.]+"(?:,|$))'
-_SEPARATORS = (_CUBE, r"\s*;\s*", r"\s*\|\s*", r"\s*\t\s*", r"\s+", _COMMAS_OUTSIDE_QUOTES)
-_PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)", re.ASCII)
+_BLANKS = r"(?:(?<!\s)\s++)?"  # only from their start, or a long run is scanned again from each blank
+_COMMAS_OUTSIDE_QUOTES = _BLANKS + r',\s*(?![\d.]+"(?:,|$))'
+_TAB = r"(?<!\s)[^\S\t]*+\t\s*"
+_SEPARATORS = (_CUBE, _BLANKS + r";\s*", _BLANKS + r"\|\s*", _TAB, r"\s+", _COMMAS_OUTSIDE_QUOTES)
+_PLAIN = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)", re.ASCII)
 
 _Rows = dict[int, list[str]]
 
@@ -30,6 +32,7 @@ class NumberList:
 
 def text_rows(name: str, text: str) -> Iterator[tuple[str, str]]:
     """The place and text of each row that is more than a comment."""
+    limits.ROWS.check(name, text.count("\n"))
     return ((f"{name}:{line}", row) for line, row in _lines(text, ";.*").items())
 
 
@@ -38,8 +41,9 @@ def read_list(name: str, text: str, width: int | None) -> NumberList:
 
     Cube's form is tried first. If no form fits every row, the rows are given as Cube would see them, to be refused.
     """
+    limits.ROWS.check(name, text.count("\n"))
     titles, rows = _split(text, _CUBE)
-    notes = []
+    notes: list[str] = []
     # One row of names has always gone to the model as it came.
     is_cubes = len(titles) < 2 and not any(re.search(r"(^|\s)[\d#]|=", title) for title in titles.values())
     if not _fits(rows, width, _PLAIN.fullmatch):
@@ -57,7 +61,11 @@ def read_list(name: str, text: str, width: int | None) -> NumberList:
 
 
 def _lines(text: str, comment: str) -> dict[int, str]:
-    text = re.sub(comment + r"|/\*(?s:.*?)\*/", lambda found: "\n" * found[0].count("\n"), text)
+    def blanked(found: re.Match[str]) -> str:
+        # A /* that is never closed is text, and so is each one after it.
+        return re.sub(comment, "", found[0]) if found["open"] else "\n" * found[0].count("\n")
+
+    text = re.sub(comment + r"|/\*(?s:.*?)\*/|(?P<open>/\*(?s:.*))", blanked, text)
     return {line: row.rstrip() for line, row in enumerate(text.split("\n"), 1) if re.search(r'[^\s,;|"]', row)}
 
 

@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 from netdb.errors import NetdbError, some
 from netdb.readers import tntp
 from netdb.readers.columns import require_numbers
-from netdb.readers.omx import Trips, Zones, empty_tables, is_omx, matrix_names, read_omx
+from netdb.readers.omx import is_omx, matrix_names, read_omx
 from netdb.readers.table import Column, Table, shown
 from netdb.readers.tables import read_table
 from netdb.readers.text import read_start, read_text
+from netdb.readers.trip_tables import Trips, Zones, empty_tables
 
 
 def _spellings(*stems: str) -> list[str]:

@@ -1,5 +1,6 @@
 """Numbers as people and programs spell them, turned into exact decimal text that is valid JSON."""
 
+import math
 import re
 
 # Three digits of exponent cover every double, and keep a typo from becoming a number too big for PostgreSQL.
@@ -14,13 +15,18 @@ OTHER_MARK = {".": ",", ",": "."}
 
 
 def exact(text: str) -> str | None:
-    """A number written with a point, at its own scale: "+.50" gives "0.50". None if it is no number."""
+    """A number written with a point, at its own scale: "+.50" gives "0.50". None if it is no number.
+
+    One that a double cannot hold, such as 1e999 or 1e-999, is none: PostGIS and the solver would fail on it.
+    """
     if _JSON.fullmatch(text):
         return text
     match = _NUMBER.fullmatch(text)
     if match is None:
         return None
     sign, whole, fraction, exponent = match.groups()
+    if not 0 < abs(float(text)) < math.inf and f"{whole}{fraction or ''}".strip("0"):
+        return None
     return f"{sign.strip('+')}{whole.lstrip('0') or '0'}{'.' + fraction if fraction else ''}{exponent or ''}"
 
 

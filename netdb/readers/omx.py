@@ -12,10 +12,7 @@ from numpy.typing import NDArray
 
 from netdb.errors import NetdbError, some
 from netdb.readers import limits
-from netdb.readers.trip_tables import Trips as Trips
-from netdb.readers.trip_tables import Zones as Zones
-from netdb.readers.trip_tables import check_room
-from netdb.readers.trip_tables import empty_tables as empty_tables
+from netdb.readers.trip_tables import Trips, Zones, check_room, empty_tables
 
 _ZONE_LOOKUP = re.compile(r"(zones?|tazs?|centroids?)[ _]?(id|no|num|number)?s?", re.IGNORECASE)
 _CELLS_AT_ONCE = 1_000_000

@@ -10,6 +10,7 @@ from dataclasses import replace
 import h5py
 import pytest
 
+import netdb
 from netdb import NetdbError
 from netdb.exchange.reading import read_project
 from netdb.readers import limits, tntp, trip_tables
@@ -17,11 +18,16 @@ from netdb.readers.cube_net import read_net
 from netdb.readers.dbf import read_dbf
 from netdb.readers.gtfs_archive import open_archive
 from netdb.readers.lines import read_line_file
+from netdb.readers.lists import read_list, text_rows
 from netdb.readers.omx import matrix_names, read_any_omx, read_omx
 from netdb.readers.toml import read_toml
 from netdb.readers.toml_lines import key_lines
+from netdb.studies.incident.records import read_lines
+from netdb.studies.incident.xxexq import CONTROL
+from tests import town
 from tests.fuzzing import samples
 from tests.fuzzing.cases import cpu_limit
+from tests.fuzzing.mutations import zipped
 from tests.fuzzing.targets import TARGETS
 from tests.readers.test_cube_net import made_up
 from tests.readers.test_dbf import dbf
@@ -65,6 +71,9 @@ def with_block(old, new):
         ("STATEMENT_CHARACTERS", "lines", "bus.lin"),
         ("KEYWORDS", "lines", "bus.lin"),
         ("KEYWORDS", "fares", "bus.far"),
+        ("ROWS", "turns", "turns.pen"),
+        ("ROWS", "fares", "tariff.txt"),
+        ("FARE_SYSTEMS", "fares", "bus.far"),
         ("LINE_NODES", "lines", "bus.lin"),
         ("NAME", "lines", "bus.lin"),
         ("SETTINGS_CHARACTERS", "toml", "study.toml"),
@@ -205,3 +214,48 @@ def test_a_zip_of_a_vast_list_of_files_is_refused_before_the_list_is_read(monkey
             member.comment = b"x" * 60_000
     with pytest.raises(NetdbError, match="list of files"), open_archive(path, path.name):
         pass
+
+
+def test_comments_that_are_never_closed_are_text():
+    rows = dict(text_rows("a", "1 /* 2 */ 3 ; /* 4\n" + "/* " * 300_000 + "; 5\n6"))
+    assert rows == {"a:1": "1  3", "a:2": ("/* " * 300_000).rstrip(), "a:3": "6"}
+
+
+@pytest.mark.parametrize("run", " 9")
+def test_a_long_run_in_a_list_is_scanned_once(run):
+    ((_, words),) = read_list("a", f"1{run * 500_000}x 2", 3).rows
+    assert words[-1] == "2"
+
+
+@pytest.mark.parametrize(
+    ("file", "content", "words"),
+    [
+        ("tariff.txt", "x" * 500_000, "no part of a setting"),
+        ("bus.far", "FARESYSTEM NUMBER=1 STRUCTURE=FLAT FAREFROMFS=" + "1999*1," * 1000 + "1", "1,999 fare systems"),
+    ],
+    ids=["a long word", "repeats"],
+)
+def test_an_odd_fare_file_is_refused_at_its_row(saved, file, content, words):
+    with pytest.raises(NetdbError, match=f"{file}:1: .*{words}"):
+        TARGETS["fares"].read(saved(file, content))
+
+
+@pytest.mark.parametrize(
+    ("row", "words"), [("12345678 " * 11, "CN.DAT:1"), ("1" * 5000, "2,000 characters")], ids=["11 of 12", "too long"]
+)
+def test_a_row_of_long_numbers_in_xxexqs_files_is_refused(saved, row, words):
+    with pytest.raises(NetdbError, match=words):
+        read_lines(saved("CN.DAT", row), [])[0].read(CONTROL)
+
+
+def test_short_rows_under_a_vast_header_do_not_fill_memory(saved):
+    members = dict.fromkeys(("stops.txt", "routes.txt", "trips.txt", "stop_times.txt"), b"")
+    path = saved("feed.zip", zipped(members | {"notes.txt": b"a," * 3000 + b"\n1"}))
+    with pytest.raises(NetdbError, match=r"notes\.txt:1: .*2,048 columns"):
+        TARGETS["gtfs"].read(path)
+
+
+def test_a_coordinate_that_postgis_cannot_work_with_is_refused_at_its_row(db, tmp_path):
+    for x in ("1.0e999", "1.0e-999", "-1.0e200"):
+        with pytest.raises(NetdbError, match=r"node\.csv:2: "):
+            netdb.import_tables(db, *town.write(tmp_path, nodes=town.NODES | {1: (x, 0)}), 2025)

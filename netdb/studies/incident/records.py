@@ -7,11 +7,12 @@ from itertools import takewhile
 from pathlib import Path
 
 from netdb.errors import NetdbError
+from netdb.readers import limits
 from netdb.readers.numbers import reads_both_ways
 from netdb.readers.table import shown
 from netdb.readers.text import read_text
 
-NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,2}(?!\w))?"
+NUMBER = r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d{1,2}(?!\w))?"
 _NUMBER = re.compile(NUMBER, re.ASCII)
 SEPARATORS = (r"\s+", r"\s*,\s*", r"\s*;\s*", r"\s*\|\s*")
 _DECIMAL_COMMA = re.compile(r'(?:^|(?<=[;|\t"]))(\d+),(\d+)(?=[;|\t"]|$)', re.ASCII)
@@ -148,6 +149,7 @@ def _line(place: str, text: str) -> Line:
             )
         return f"{found[1]}.{found[2]}"
 
+    limits.CARD.check(place, len(text))
     return Line(place, _DECIMAL_COMMA.sub(with_point, text) if re.search(r'[;|\t"]', text) else text)
 
 

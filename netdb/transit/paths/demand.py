@@ -7,7 +7,7 @@ import numpy as np
 from netdb.errors import NetdbError, some
 from netdb.profiles.paths import Submode
 from netdb.readers.matrices import Demand, classes_in, read_demand
-from netdb.readers.omx import Trips
+from netdb.readers.trip_tables import Trips
 from netdb.transit.paths.service import Service
 from netdb.transit.paths.sets import ACCESS_MODES, choose_sets, submodes_of
 

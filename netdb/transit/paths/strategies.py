@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netdb.errors import NetdbError
-from netdb.readers.omx import Trips
+from netdb.readers.trip_tables import Trips
 from netdb.solver.workers import Workers
 from netdb.transit.paths.graph import Graph
 from netdb.transit.paths.kernels import arrays
