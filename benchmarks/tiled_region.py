@@ -45,7 +45,7 @@ class Region:
         """A Washington node's number in one of the copies. The copy after the last is numbered above every range."""
         first, last = _range_of(n)
         if copy == self.copies:
-            return self.copies * NODE_RANGES[-1]["last"] + n
+            return self.copies * int(NODE_RANGES[-1]["last"]) + n
         return self.copies * (first - 1) + copy * (last - first + 1) + n - first + 1
 
 

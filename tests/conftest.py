@@ -10,7 +10,7 @@ import shlex
 import shutil
 import signal
 import tempfile
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from json import loads
 from pathlib import Path
@@ -125,6 +125,13 @@ class Databases:
         name, owner = next(self.names), owner or self.owner()
         self.execute("CREATE DATABASE {} TEMPLATE {} OWNER {} STRATEGY file_copy", name, name_in(template), owner)
         return self.address(name)
+
+    @contextmanager
+    def shared(self, fill):
+        """An open database for many tests, each of which rolls back what it changes."""
+        with netdb.connect(address := self.copy(self.filled("cog", "EPSG:2248", fill))) as db:
+            yield db
+        self.drop(address)
 
     def owner(self):
         return self.server.info.user

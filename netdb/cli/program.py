@@ -70,9 +70,9 @@ for _module in MODULES:
 
 def _show_version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
+        from netdb.bundle import own_version
 
-        print(f"netdb {version('netdb')}")
+        print(f"netdb {own_version()}")
         raise typer.Exit
 
 

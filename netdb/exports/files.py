@@ -15,6 +15,7 @@ from psycopg.sql import SQL, Composable, Identifier
 
 from netdb.database import Database
 from netdb.database.connection import refusals
+from netdb.database.crs import read_crs
 from netdb.errors import NetdbError, some
 from netdb.exports import manifest
 from netdb.exports.formats import NAME, Layer, Part
@@ -63,7 +64,7 @@ def make_files(
                 batches.append({chosen[0]: package})
                 warnings += rounded
             elif part.fields or (part.name or "").lower().endswith((".dbf", ".shp")):
-                crs = _crs(db) if part.geometry else ""
+                crs = read_crs(db) if part.geometry else ""
                 batches.append(packer.submit(_dbf, part, chosen[0], codec, crs, *_table(db, part, chosen[0])))
             elif not part.verbatim:
                 batches.append(_texts(db, part, chosen, codec))
@@ -203,12 +204,6 @@ def _table(
     return [Field(*field) for _, *field in declared], list(columns), shapes
 
 
-def _crs(db: Database) -> str:
-    query = """SELECT CASE WHEN auth_name IN ('EPSG', 'ESRI') THEN auth_name || ':' || auth_srid ELSE srtext END
-        FROM spatial_ref_sys WHERE srid = core.srid()"""
-    return str(db.value(query))
-
-
 def _dbf(
     part: Part,
     name: str,
@@ -242,4 +237,4 @@ def _geopackage(db: Database, part: Part, name: str, codec: str) -> tuple[bytes,
         fields, columns, shapes = _table(db, layer, name)
         if shapes or not layer.optional:
             layers.append(Features(layer.name, fields, columns, layer.geometry, shapes))
-    return pack_geopackage(name, layers, _crs(db))
+    return pack_geopackage(name, layers, read_crs(db))

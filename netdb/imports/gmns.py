@@ -7,6 +7,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from netdb.database import Database
+from netdb.database.crs import read_crs
 from netdb.errors import NetdbError, some
 from netdb.imports.columns import LARGEST, apply_map, drop_columns
 from netdb.imports.gmns_units import convert_units
@@ -92,7 +93,7 @@ def _place_nodes(db: Database, nodes: Table) -> None:
     assert xs and ys
     number = nodes.columns.pop(0)
     _put_first(nodes, [number, replace(xs, name="X"), replace(ys, name="Y")])
-    own_crs = f"EPSG:{db.value('SELECT core.srid()')}"
+    own_crs = read_crs(db)
     if nodes.crs not in (None, own_crs):
         places = zip(xs.values, ys.values, strict=True)
         nodes.shapes = [struct.pack("<BIdd", 1, 1, float(x), float(y)) if x and y else None for x, y in places]

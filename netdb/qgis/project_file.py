@@ -2,7 +2,6 @@
 
 import io
 import re
-import tempfile
 import zipfile
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,6 +11,7 @@ from netdb.database import Database, Row
 from netdb.errors import NetdbError
 from netdb.qgis.elements import element
 from netdb.qgis.layers import Layer, network_layers
+from netdb.writers.replacing import replacing
 
 # Later versions of QGIS read this one's files.
 VERSION = "3.22.0"
@@ -185,7 +185,5 @@ def _save(path: Path, content: bytes, replace: bool) -> None:
             f"{path} is there already, and may hold layers and styles of your own.",
             "Open it as it is, name another file, or give --replace.",
         )
-    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".netdb-") as folder:
-        draft = Path(folder, path.name)
+    with replacing(path) as draft:
         draft.write_bytes(content)
-        draft.replace(path)

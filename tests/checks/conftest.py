@@ -27,10 +27,8 @@ def load(db):
 
 @pytest.fixture(scope="session")
 def shared(databases):
-    name = databases.copy(databases.filled("cog", "EPSG:2248", load))
-    with netdb.connect(name) as db:
+    with databases.shared(load) as db:
         yield db
-    databases.drop(name)
 
 
 @pytest.fixture

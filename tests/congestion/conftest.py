@@ -1,16 +1,13 @@
 import pytest
 
-import netdb
 from tests import town
 from tests.congestion.files import Probes
 
 
 @pytest.fixture(scope="session")
 def shared_town(databases):
-    name = databases.copy(databases.filled("cog", "EPSG:2248", town.load))
-    with netdb.connect(name) as db:
+    with databases.shared(town.load) as db:
         yield db
-    databases.drop(name)
 
 
 @pytest.fixture

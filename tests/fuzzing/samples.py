@@ -7,7 +7,7 @@ import h5py
 import numpy as np
 
 from tests.fuzzing.mutations import zipped
-from tests.readers.test_dbf import dbf
+from tests.readers.binary_files import dbf
 
 LINES = b""";;<<PT>><<LINE>>;;
 LINE NAME="MAIN9", LONGNAME='Main St', MODE=1, ONEWAY=Y, FREQ[1]=12, HEADWAY[2]=20.5, RUNTIME=47, OPERATOR=2,

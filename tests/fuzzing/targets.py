@@ -24,7 +24,7 @@ from tests import town
 from tests.fuzzing import samples
 from tests.fuzzing.mutations import mutate, mutate_block, mutate_member
 from tests.incident import files as xxexq
-from tests.readers.test_cube_net import made_up
+from tests.readers.binary_files import made_up_net
 
 YEAR = 2030
 FIELDS = {
@@ -87,7 +87,7 @@ TARGETS = {
     "lines": Target({"bus.lin": samples.LINES}, read_line_file, lambda db, path: netdb.import_lines(db, [path], YEAR)),
     "dbf": Target({"link.dbf": samples.DBF}, lambda path: read_dbf(path, None), _store_dbf, into_town=False),
     "net": Target(
-        {"town.net": made_up()},
+        {"town.net": made_up_net()},
         read_net,
         lambda db, path: netdb.import_net(db, path, YEAR),
         (mutate, mutate_block),

@@ -29,8 +29,7 @@ from tests.fuzzing import samples
 from tests.fuzzing.cases import cpu_limit
 from tests.fuzzing.mutations import zipped
 from tests.fuzzing.targets import TARGETS
-from tests.readers.test_cube_net import made_up
-from tests.readers.test_dbf import dbf
+from tests.readers.binary_files import dbf, made_up_net
 
 
 @pytest.fixture(autouse=True)
@@ -50,7 +49,7 @@ def saved(tmp_path):
 
 def with_block(old, new):
     """The made-up Cube network, with another block in place of the one that starts as `old`."""
-    data = made_up()
+    data = made_up_net()
     start = data.index(old) - 4
     end = start + struct.unpack_from("<I", data, start)[0]
     return data[:start] + struct.pack("<I", len(new) + 4) + new + data[end:]

@@ -57,7 +57,7 @@ def load(db):
 
 @pytest.fixture(scope="module")
 def shared(databases):
-    with netdb.connect(databases.copy(databases.filled("cog", "EPSG:2248", load))) as db:
+    with databases.shared(load) as db:
         yield db
     databases.drop(db.address.name)
 

@@ -4,9 +4,9 @@ import re
 
 import netdb
 from netdb import NetdbError
+from tests.promises.line_coder import line_step
 from tests.promises.model import Model
 from tests.promises.session import Session, allow_far_crossings, assert_cache_is_fresh, fingerprints, roads_only
-from tests.promises.test_transit_follows import line_step
 from tests.seeds import seeds
 
 

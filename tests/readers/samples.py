@@ -25,8 +25,8 @@ from netdb.readers.matrices import read_demand
 from netdb.runs.batch.job import read_job
 from netdb.studies.impact import counts as turning_counts
 from netdb.studies.impact.development import read_development
-from netdb.studies.impact.traffic.distribution import read_districts
 from netdb.studies.impact.guidelines import PACKAGED, read_guidelines
+from netdb.studies.impact.traffic.distribution import read_districts
 from netdb.studies.incident import counts as ground_counts
 from netdb.studies.incident.xxexq import read_xxexq
 from tests import town

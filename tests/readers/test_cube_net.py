@@ -1,7 +1,5 @@
 """Cube's binary network. The small file is made up, byte by byte; the real ones are held to their README."""
 
-import struct
-
 import pytest
 from dbfread import DBF
 
@@ -9,28 +7,8 @@ import netdb
 from netdb import NetdbError
 from netdb.readers.cube_net import read_net
 from tests.exports.reading import csv_rows
+from tests.readers.binary_files import FIRST, SECOND, made_up_net
 from tests.shared_data import DATA, needs_data
-
-FIRST = b"\x01\x4f\xd1" + b"\x95\x58\xcc" + b"\xc4Pe\xf1a"
-SECOND = b"\x50\x2a\x4f\x01" + b"\xa4" + struct.pack("<f", -0.1) + b"\xc0"
-
-
-def made_up(links=(FIRST, SECOND), stated=2):
-    def records(rows):
-        return b"".join(bytes([len(row)]) + row for row in rows)
-
-    place = b"\x88" + struct.pack("<d", 1000.5) + b"\x61"
-    blocks = [
-        b"NET PGM=TEST\0",
-        b"PAR Zones=1 Nodes=20266 Links=%d NodeRecs=3  " % stated,
-        b"XYZ an unknown block",
-        b"NVR 3\0N\0X\0Y\0",
-        b"NOD\0" + records(n + place for n in (b"\x01", b"\x4f\xd1", b"\x50\x2a\x4f")),
-        b"LVR 4\0A\0B\0GRADE\0STREET=008\0",
-        b"LNK\0" + records(links),
-        b"END\0",
-    ]
-    return b"".join(struct.pack("<I", len(block) + 4) + block for block in blocks)
 
 
 def values(table):
@@ -38,7 +16,7 @@ def values(table):
 
 
 def test_each_kind_of_value_is_read_and_imported(db, cli, tmp_path):
-    (path := tmp_path / "town.net").write_bytes(made_up())
+    (path := tmp_path / "town.net").write_bytes(made_up_net())
     network = read_net(path)
     expected = {"A": ["1", "20266"], "B": ["2001", "1"], "GRADE": ["523.12", "-0.1"], "STREET": ["Peña", None]}
     assert values(network.links) == expected
@@ -48,14 +26,14 @@ def test_each_kind_of_value_is_read_and_imported(db, cli, tmp_path):
 
 
 def test_a_file_cut_off_anywhere_is_refused(tmp_path):
-    for size in range(8, len(made_up())):
-        (path := tmp_path / "cut.net").write_bytes(made_up()[:size])
+    for size in range(8, len(made_up_net())):
+        (path := tmp_path / "cut.net").write_bytes(made_up_net()[:size])
         with pytest.raises(NetdbError, match=r"cut\.net: the file is cut off"):
             read_net(path)
 
 
 def test_a_damaged_byte_never_gives_a_traceback(tmp_path):
-    whole, refused = made_up(), 0
+    whole, refused = made_up_net(), 0
     for place in range(len(whole)):
         for byte in (b"\0", b"\x8f", b"\xff"):
             (path := tmp_path / "bad.net").write_bytes(whole[:place] + byte + whole[place + 1 :])
@@ -71,10 +49,10 @@ def test_a_damaged_byte_never_gives_a_traceback(tmp_path):
     [
         (b"A,B\n1,2\n3,4\n", "not a Cube Voyager highway network"),
         (b"", "empty"),
-        (made_up(stated=3), "states 3 links, but there are 2"),
-        (made_up([FIRST, b"\x01\x02\x81\xc0"]), r"link record 2: GRADE has a kind of value .* \(0x81\)"),
-        (made_up([FIRST, b"\x01\x02\xc1x\xc0"]), "link record 2: GRADE has text"),
-        (made_up([FIRST[:-1], SECOND]), "link record 1: the record is damaged"),
+        (made_up_net(stated=3), "states 3 links, but there are 2"),
+        (made_up_net([FIRST, b"\x01\x02\x81\xc0"]), r"link record 2: GRADE has a kind of value .* \(0x81\)"),
+        (made_up_net([FIRST, b"\x01\x02\xc1x\xc0"]), "link record 2: GRADE has text"),
+        (made_up_net([FIRST[:-1], SECOND]), "link record 1: the record is damaged"),
     ],
 )
 def test_a_foreign_or_damaged_file_is_refused(tmp_path, content, words):

@@ -1,4 +1,3 @@
-import struct
 from contextlib import suppress
 
 import dbfread
@@ -8,16 +7,8 @@ from hypothesis import strategies as st
 
 from netdb.errors import NetdbError
 from netdb.readers.tables import read_table
+from tests.readers.binary_files import dbf
 from tests.shared_data import DATA, needs_data
-
-
-def dbf(fields, records, language=0, count=None):
-    """A file laid out by hand. Each record starts with its deletion flag."""
-    count = len(records) if count is None else count
-    length = 1 + sum(field[2] for field in fields)
-    header = struct.pack("<B3xIHH17xB2x", 3, count, 33 + 32 * len(fields), length, language)
-    return header + b"".join(struct.pack("<11sc4xBB14x", *field) for field in fields) + b"\r" + b"".join(records)
-
 
 DIST = [(b"DIST", b"N", 6, 2)]
 NAME = [(b"NAME", b"C", 6, 0)]

@@ -1,15 +1,12 @@
 import pytest
 
-import netdb
 from tests.reports import plan as drawn
 
 
 @pytest.fixture(scope="session")
 def shared_plan(databases):
-    name = databases.copy(databases.filled("cog", "EPSG:2248", drawn.load))
-    with netdb.connect(name) as db:
+    with databases.shared(drawn.load) as db:
         yield db
-    databases.drop(name)
 
 
 @pytest.fixture

@@ -8,12 +8,12 @@ import pytest
 
 import netdb
 from tests import town
+from tests.command_pages import commands
 from tests.congestion.files import ROAD, SEGMENTS
 from tests.gtfs.feeds import MAIN_ST, Feed, zipped
 from tests.imports import geodatabase
-from tests.readers.test_cube_net import made_up
+from tests.readers.binary_files import made_up_net
 from tests.teams.state import state
-from tests.test_docs import commands
 
 pytestmark = pytest.mark.team
 
@@ -78,7 +78,7 @@ def owner(team, tmp_path, monkeypatch):
     db = team("owner")
     for name, text in FILES.items():
         Path(name).write_text(text)
-    Path("highway.net").write_bytes(made_up())
+    Path("highway.net").write_bytes(made_up_net())
     town.write(tmp_path)
     geodatabase.write(tmp_path / "tables", "csv")
     shutil.copy(zipped(Feed().route("A", MAIN_ST).write(tmp_path)), "wmata.zip")
