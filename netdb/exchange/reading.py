@@ -16,6 +16,7 @@ from netdb.readers.table import shown
 from netdb.readers.text import read_text
 from netdb.readers.toml import parse_toml
 from netdb.readers.toml_lines import Key, key_lines, line_of
+from netdb.readers.toml_spelling import respelled
 
 _WORDS = {"extra_forbidden": "is not a key that netdb knows", "missing": "is missing", "model_type": "must be a table"}
 
@@ -39,7 +40,7 @@ def read_project(path: Path) -> Source:
     text, _ = read_text(path)
     limits.PROJECT_CHARACTERS.check(path.name, len(text))
     fix = 'Correct the line. A project file comes from "netdb project export".'
-    document, lines = parse_toml(path.name, text, fix, Decimal), key_lines(text)
+    document, lines = respelled(parse_toml(path.name, text, fix, Decimal), ProjectFile), key_lines(text)
     if MARK not in document:
         raise NetdbError(f"{path.name}:1: this is no project file: it has no {MARK}.", 'Use "netdb project export".')
     if isinstance(document[MARK], int) and document[MARK] != VERSION:

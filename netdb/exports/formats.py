@@ -9,7 +9,6 @@ from typing import Literal
 
 from netdb.bundle import EXPORTERS
 from netdb.errors import NetdbError, some
-from netdb.readers.text import read_text
 
 NAME = "format.toml"
 
@@ -105,12 +104,12 @@ def choose_options(name: str, declared: Mapping[str, Option], given: Mapping[str
 def _checked(path: Path) -> Format:
     from pydantic import ConfigDict, TypeAdapter, ValidationError
 
+    from netdb.readers.toml import read_toml
+
     fix = "See exporters/README.md for the keys."
+    declared = read_toml(path, Format)
     try:
-        declared = tomllib.loads(read_text(path)[0])
         (result,) = TypeAdapter(tuple[Format], config=ConfigDict(extra="forbid")).validate_python((declared,))
-    except tomllib.TOMLDecodeError as error:
-        raise NetdbError(f"{path} is not valid TOML: {error}.", "Correct that line.") from None
     except ValidationError as error:
         faults = [
             " ".join(str(key + 1) if isinstance(key, int) else key for key in fault["loc"][1:])

@@ -71,7 +71,7 @@ def run_gtfs_job(
 
 
 def _read(path: Path) -> list[_Feed]:
-    document = read_toml(path)
+    document = read_toml(path, _Job, _Feed)
     feeds = document.pop("feeds", [])
     fix = "docs/gtfs-jobs.md lists the keys."
     if wrong := [key for key in document if key not in _Feed.model_fields or key in ("name", "source")]:

@@ -18,6 +18,8 @@ from netdb.imports.columns import (
     whole_numbers,
 )
 from netdb.imports.summary import log_notes
+from netdb.readers.columns import require_numbers
+from netdb.readers.numbers import is_grouped, lenient
 from netdb.readers.table import Column, Table
 from netdb.readers.tables import read_table
 
@@ -135,6 +137,8 @@ def _store_area_types(db: Database, table: Table, zone: Column, types: Column, z
 
 def _store_land_use(db: Database, table: Table, zone: Column, zones: list[int], year: int) -> Row:
     people, jobs, area = (amounts(table, name) for name in _land_use_columns(db))
+    if mark := table.mark.stated or table.mark.proven:  # so 1,100 households are not kept as text
+        require_numbers(table, [column.name for column in table.columns if _has_thousands(column, mark)])
     landless = [
         taz
         for taz, *cells in zip(zones, area.values, people.values, jobs.values, strict=True)
@@ -152,6 +156,11 @@ def _store_land_use(db: Database, table: Table, zone: Column, zones: list[int], 
         "SELECT * FROM core.import_land_use(%s::integer, %s::integer[], %s::text[]::jsonb[])",
         [year, zones, json_rows([matched for matched in columns if matched.name != "taz"], len(table))],
     )[0]
+
+
+def _has_thousands(column: Column, mark: str) -> bool:
+    cells = [cell for cell in column.values if cell] if column.kind == "text" else []
+    return any(is_grouped(cell, mark) for cell in cells) and all(lenient(cell, mark) for cell in cells)
 
 
 def _store_shapes(db: Database, table: Table, zones: list[int], year: int, *, needed: bool) -> Row | None:

@@ -1,13 +1,17 @@
 """An agency's conventions, read from TOML and checked. The database keeps the result, and SQL reads it there."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 from netdb.errors import NetdbError
 from netdb.profiles.model import Profile
 from netdb.readers.toml import read_toml, validated
 
 SHIPPED = {path.stem: path for path in Path(__file__).parent.glob("*.toml")}
+
+
+class _Extending(TypedDict):
+    extends: str
 
 
 def load_profile(name: str | Path) -> dict[str, Any]:
@@ -42,13 +46,13 @@ def completed(stored: dict[str, Any]) -> dict[str, Any]:
 
 
 def _read(path: Path) -> dict[str, Any]:
-    document = read_toml(path)
+    document = read_toml(path, Profile, _Extending)
     parent = document.pop("extends", None)
     if parent is None:
         return {"name": path.stem} | document
-    if not isinstance(parent, str) or parent not in SHIPPED:
+    if not isinstance(parent, str) or parent.lower() not in SHIPPED:
         raise NetdbError(f'{path.name}: cannot extend "{parent}".', f"Extend {' or '.join(sorted(SHIPPED))}.")
-    return _overlay(_read(SHIPPED[parent]) | {"name": path.stem}, document)
+    return _overlay(_read(SHIPPED[parent.lower()]) | {"name": path.stem}, document)
 
 
 def _overlay(under: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:

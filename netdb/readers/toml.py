@@ -11,15 +11,26 @@ from pydantic import BaseModel, ValidationError
 from netdb.errors import NetdbError
 from netdb.readers import limits
 from netdb.readers.text import read_text
+from netdb.readers.toml_spelling import respelled
 from netdb.readers.toml_syntax import check_outline
 
 Model = TypeVar("Model", bound=BaseModel)
 
+# What tomllib calls only an invalid value.
+_SLIPS = (
+    ("[\u00a0\u202f]", "The line has a no-break space, as pasted text may. Type a plain one in its place."),
+    ("[\u2018\u2019\u201c\u201d]", "The line has curly quotes, as a word processor makes. Type straight ones."),
+    (r"=\s*+-?\d++,\d", "Write a number with a decimal point and no thousands mark."),
+    (r"=\s*+(True|TRUE|False|FALSE)\b", "Write true and false in small letters."),
+    (r'=\s*+"(\w:|\.*+)\\', "Put a path that has backslashes in 'single quotes'."),
+)
 
-def read_toml(path: Path) -> dict[str, Any]:
+
+def read_toml(path: Path, *models: type) -> dict[str, Any]:
+    """The models' keys and choices may be typed in any letter case."""
     text, _ = read_text(path)
     limits.SETTINGS_CHARACTERS.check(path.name, len(text))
-    return parse_toml(path.name, text, "Correct it and try again.")
+    return dict(respelled(parse_toml(path.name, text, "Correct it and try again."), *models))
 
 
 def parse_toml(name: str, text: str, fix: str, parse_float: Callable[[str], object] = float) -> dict[str, Any]:
@@ -29,8 +40,10 @@ def parse_toml(name: str, text: str, fix: str, parse_float: Callable[[str], obje
     except (tomllib.TOMLDecodeError, ArithmeticError) as error:  # Decimal refuses an exponent of 19 digits
         cause, _, where = str(error).rpartition(" (at ")
         line = found[1] if (found := re.match(r"line (\d+)", where)) else text.rstrip().count("\n") + 1
+        row = "".join(text.split("\n")[int(line) - 1 : int(line)])
+        hint = next((hint for pattern, hint in _SLIPS if re.search(pattern, row)), "")
         raise NetdbError(
-            f"{name}:{line}: this is not valid TOML ({cause[:100] or 'a number is out of range'}).", fix
+            f"{name}:{line}: this is not valid TOML ({cause[:100] or 'a number is out of range'}).", hint or fix
         ) from None
 
 

@@ -33,7 +33,9 @@ def key_lines(text: str) -> dict[Key, int]:
             items = [start + i for i, item in enumerate(held) if item.lstrip().startswith("{")]
             if sum(item.count("{") for item in held) == len(items):
                 found |= {(*table, *names, i): item for i, item in enumerate(items)}
-    return found
+    # A model's keys are in small letters, however they were typed.
+    lowered = {tuple(p.lower() if isinstance(p, str) else p for p in key): line for key, line in found.items()}
+    return lowered | found
 
 
 def line_of(lines: Mapping[Key, int], key: Key) -> int:

@@ -130,9 +130,8 @@ def cases(forms, *marks):
 
 @pytest.fixture(scope="module")
 def shared(databases):
-    with netdb.connect(name := databases.copy(databases.filled("cog", "EPSG:2248", load))) as db:
+    with databases.shared(load) as db:
         yield db
-    databases.drop(name)
 
 
 @pytest.mark.parametrize(("sample", "form"), cases(TOGETHER) + cases(ALONE, pytest.mark.slow))
@@ -160,6 +159,10 @@ def read(shared, tmp_path):
         ("stations", "N,Y,0,0\n", "N,Y,0,0\nTotal,17002,,,,1250,4.5\n"),
         ("stations", "Peña,Y,Y", "Peña,yes,TRUE"),
         ("land_use", "1,1250,", '1,"1,250",'),  # LANDAREA shows that the decimal mark is a point
+        ("land_use", ",1100", ',"1,100"'),
+        ("development", '"residential"', '"Residential"'),
+        ("profile", '"cog"', '"COG"'),
+        ("project_file", '"set"', '"SET"'),
         ("turning_movements", "yes,2025-04-29", "T,29.04.2025"),
         ("probe_readings", "2025-07-21", "21/07/2025"),
         ("probe_readings", "2025-07-21", "21 Jul 2025"),
@@ -174,6 +177,37 @@ def read(shared, tmp_path):
 def test_another_spelling_means_the_same(read, name, typed, instead):
     assert typed in SAMPLES[name].text
     assert read(name, SAMPLES[name].text.replace(typed, instead)) == SAMPLES[name].values
+
+
+@pytest.mark.parametrize("name", [name for name, sample in SAMPLES.items() if sample.kind == "toml"])
+def test_tomls_keys_may_be_in_capitals(read, name):
+    typed = re.sub(r"(?m)^(\[*[a-z_]+)(?= =|\])", lambda key: key[0].upper(), SAMPLES[name].text)
+    assert typed != SAMPLES[name].text
+    assert read(name, typed) == SAMPLES[name].values
+
+
+def test_a_key_in_capitals_has_its_line_and_may_not_stand_twice(read):
+    text = SAMPLES["project_file"].text
+    with pytest.raises(NetdbError, match=r'exit9\.toml:3: "year" should be'):
+        read("project_file", text.replace("year = 2035", "YEAR = 20350"))
+    with pytest.raises(NetdbError, match=r'exit9\.toml:3: "YEAR" is not a key'):
+        read("project_file", text.replace("year = 2035", "YEAR = 2030\nyear = 2035"))
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ("gap =\u00a00.5", "no-break space"),
+        ("demand = \u201cam.omx\u201d", "curly quotes"),
+        ("gap = 0,5", "decimal point"),
+        ("daily = TRUE", "small letters"),
+        (r'demand = "C:\model\am.omx"', "single quotes"),
+    ],
+)
+def test_a_slip_that_toml_forbids_is_named(read, row, cause):
+    with pytest.raises(NetdbError, match=r"plan\.toml:2: ") as refused:
+        read("batch_job", f"years = [2030]\n{row}\n")
+    assert cause in refused.value.fix
 
 
 def test_the_decimal_mark_holds_for_a_column_that_needs_numbers_only_later(shared, read, tmp_path):

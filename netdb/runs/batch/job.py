@@ -56,7 +56,7 @@ class Job(Section):
 
 
 def read_job(path: Path) -> Job:
-    return validated(Job, read_toml(path), path, "docs/batches.md lists the keys.")
+    return validated(Job, read_toml(path, Job), path, "docs/batches.md lists the keys.")
 
 
 def plan_tasks(db: Database, job: Job, path: Path, message: str | None, reuse: bool) -> list[Task]:

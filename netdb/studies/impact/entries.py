@@ -78,7 +78,7 @@ class Source:
 
 
 def read_entries(path: Path, model: type[Model]) -> tuple[Model, Source]:
-    document, source = read_toml(path), Source(path, key_lines(read_text(path)[0]))
+    document, source = read_toml(path, model), Source(path, key_lines(read_text(path)[0]))
     try:
         return model.model_validate(document), source
     except ValidationError as error:

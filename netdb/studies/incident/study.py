@@ -154,7 +154,7 @@ def incident_study(file: str | Path | None = None, **options: Any) -> IncidentSt
 
 
 def _read(path: Path) -> tuple[dict[str, Any], dict[Key, str]]:
-    document = read_toml(path)
+    document = read_toml(path, IncidentStudy)
     for name in ("demand", "counts"):
         if isinstance(document.get(name), str):
             document[name] = path.parent / document[name]
