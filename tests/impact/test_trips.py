@@ -149,7 +149,7 @@ def test_the_tables_can_be_replaced(cli, trips, tmp_path):
         ('kind = "residential"', "ite_code = 520", "site.toml:6: the guidelines give land use 520 no kind"),
         ('name = "Homes"', "", 'site.toml:4: "name" is missing.'),
         ('"Olney"', '"White Oak"', "site.toml:4: Homes needs a fee_type"),
-        ("= 9", "9", "line 7"),
+        ("= 9", "9", "site.toml:7: this is not valid TOML"),
         ("= 8", "= 8\nam_in = 0.88", "site.toml:9: 0.88 looks like a fraction: give 88 for 88%."),
         ("= 8", "= 8\nfactor = 0.95", "site.toml:9: a factor is in percent: give 95, not 0.95."),
         ("= 8", "= 8\ndwelings = 5", 'knows here. Did you mean "dwellings"?'),

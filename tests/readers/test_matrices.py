@@ -224,7 +224,7 @@ def test_what_long_form_leaves_open_is_noted(tmp_path, text, classes, totals, no
     [
         ("o,d,car\n1,2,5\n2,1,5\n1,2,6\n", "trips.csv:4: trips from zone 1 to zone 2 are also given at trips.csv:2"),
         ("o,d,car\n1,2,-5\n", "trips.csv:2: column car has -5 trips from zone 1 to zone 2"),
-        ("o,d,car\n1,2,1e999\n", "trips.csv:2: column car has 1e999 trips from zone 1 to zone 2"),
+        ("o,d,car\n1,2,1e999\n", 'trips.csv:2: column car has "1e999", which is not a number'),
         ("o,d,car\n1,2,5\n2,1,NaN\n", "trips.csv:3: column car has no number of trips from zone 2 to zone 1"),
         ("o,d,car\n1,2,5\n2,1,inf\n", 'trips.csv:3: column car has "inf"'),
         ("o,d,car\n1,2.5,5\n", 'trips.csv:2: column d has "2.5", which is not a zone'),
