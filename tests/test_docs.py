@@ -15,7 +15,6 @@ import pytest
 import typer
 
 import netdb
-from netdb import demo
 from netdb.database.statements import split_statements
 from tests.command_pages import command_pages, commands
 from tests.manual import PAGES, README, ROOT, YEAR, examples, run, run_shell_examples
@@ -31,6 +30,11 @@ def name_of(page):
 
 def options_of(command):
     return {option for parameter in command.params for option in (*parameter.opts, *parameter.secondary_opts)}
+
+
+def as_the_demo_leaves_it(db):
+    with tempfile.TemporaryDirectory() as folder:
+        netdb.run_demo(db.address.url, folder)
 
 
 @pytest.fixture(scope="session")
@@ -50,7 +54,7 @@ def forking():
 
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page) and page != YEAR], ids=name_of)
 def test_the_examples_run_on_the_demo_region(new_db, forking, page, tmp_path):
-    db = new_db(fill=demo.load)
+    db = new_db(fill=as_the_demo_leaves_it)
     programs = None if page == README else forking  # the README's commands run by the installed program itself
     for language, text in examples(page):
         if language == "python":

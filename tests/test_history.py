@@ -140,3 +140,11 @@ def test_a_rebase_a_profile_and_a_reservation_are_undone(town):
         netdb.undo(town)
     assert (netdb.show_profile(town), netdb.node_ranges(town), netdb.list_projects(town), town.checkout()) == before
     assert not any(row["short_name"] for row in netdb.list_columns(town))
+
+
+def test_a_split_of_a_one_way_link_is_told_in_its_direction(town):
+    town.checkout(netdb.add_project(town, "ramp", 2030))
+    netdb.add_link(town, 20003, 20001, {"ftype": 6})
+    n = netdb.split_link(town, 20003, 20001, 0.25)
+    told = town.rows("SELECT object, vals FROM core.described_change WHERE action = 'split'")
+    assert told == [{"object": "20003-20001", "vals": {"node": n, "at": 0.25}}]

@@ -34,7 +34,8 @@ def restore(
     Example: netdb db restore networks.netdb --db restored
     """
     made = netdb.restore(db, file, dry_run=dry_run)
-    show(Summary(f"Restored the backup of {made.taken:%Y-%m-%d %H:%M} UTC. {_holding(made)}", asdict(made)), style)
+    done = "Tested" if dry_run else "Restored"
+    show(Summary(f"{done} the backup of {made.taken:%Y-%m-%d %H:%M} UTC. {_holding(made)}", asdict(made)), style)
     note_dry_run(dry_run)
 
 
@@ -51,7 +52,7 @@ def copy(
     Example: netdb db copy sandbox --db default
     """
     netdb.copy_database(db, name, dry_run=dry_run)
-    show(Summary("The copy is ready.", {"copied": not dry_run}), style)
+    show(Summary("The copy can be made." if dry_run else "The copy is ready.", {"copied": not dry_run}), style)
     note_dry_run(dry_run)
 
 

@@ -3,13 +3,14 @@
 from typing import Any
 
 from netdb.bundle import SCHEMA
-from netdb.database.connection import Database, refuse_newer
+from netdb.database.connection import Database, refusals, refuse_newer
 
 
 def migrate(db: Database, revision: str = "head") -> None:
     from alembic import command
     from alembic.config import Config
     from sqlalchemy import StaticPool, create_engine
+    from sqlalchemy.exc import DBAPIError
 
     refuse_newer(db)
     config = Config()
@@ -17,8 +18,12 @@ def migrate(db: Database, revision: str = "head") -> None:
     engine = create_engine(
         "postgresql+psycopg://", creator=lambda: _Borrowed(db), poolclass=StaticPool, use_native_hstore=False
     )
-    config.attributes["connection"] = engine.connect()
-    command.upgrade(config, revision)
+    with refusals():
+        try:
+            config.attributes["connection"] = engine.connect()
+            command.upgrade(config, revision)
+        except DBAPIError as error:
+            raise error.orig or error from None
 
 
 class _Borrowed:

@@ -171,7 +171,7 @@ def _unformatted(text: str) -> str:
 def _year(text: str) -> int:
     match = next(filter(None, (re.fullmatch(pattern, text) for pattern in _DATES)), None)
     if match is None:
-        raise ValueError("is no year of four digits")
+        raise ValueError("is no year of four digits, and no date in figures or in English")
     if int(match[1]) not in YEARS:
         raise ValueError(f"is not from {YEARS[0]} to {YEARS[-1]}")
     return int(match[1])

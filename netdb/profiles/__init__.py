@@ -5,7 +5,9 @@ from typing import Any, TypedDict
 
 from netdb.errors import NetdbError
 from netdb.profiles.model import Profile
+from netdb.profiles.section import PERIOD, SMALL
 from netdb.readers.toml import read_toml, validated
+from netdb.readers.toml_spelling import respelled, spelling
 
 SHIPPED = {path.stem: path for path in Path(__file__).parent.glob("*.toml")}
 
@@ -48,11 +50,13 @@ def completed(stored: dict[str, Any]) -> dict[str, Any]:
 def _read(path: Path) -> dict[str, Any]:
     document = read_toml(path, Profile, _Extending)
     parent = document.pop("extends", None)
-    if parent is None:
-        return {"name": path.stem} | document
-    if not isinstance(parent, str) or parent.lower() not in SHIPPED:
+    if parent is not None and str(parent).lower() not in SHIPPED:
         raise NetdbError(f'{path.name}: cannot extend "{parent}".', f"Extend {' or '.join(sorted(SHIPPED))}.")
-    return _overlay(_read(SHIPPED[parent.lower()]) | {"name": path.stem}, document)
+    under = (_read(SHIPPED[parent.lower()]) if parent else {}) | {"name": path.stem}
+    periods = (under | document).get("periods")
+    names = [period.get("name") for period in periods if isinstance(period, dict)] if isinstance(periods, list) else []
+    spellers = {SMALL: str.lower, PERIOD: lambda typed: spelling(typed, names)}
+    return _overlay(under, respelled(document, Profile, spellers=spellers))
 
 
 def _overlay(under: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
 
-from netdb.profiles.section import Section, Word, repeated
+from netdb.profiles.section import ClassName, PeriodName, Section, Word, repeated
 
 Node = Annotated[int, Field(gt=0, lt=2**31)]
 
@@ -61,7 +61,7 @@ class Drive(Section):
     banks: list[Bank] = []
     slug_nct: int = 8
     slug_zones: list[Node] = []
-    vehicle_class: str | None = None
+    vehicle_class: ClassName | None = None
     least_miles: PositiveFloat = 0.1
     own_zone_miles: PositiveFloat = 0.5
     usual_mph: PositiveFloat = 25
@@ -84,8 +84,8 @@ class Lots(Section):
 
 
 class Access(Section):
-    peak_periods: list[Word] = []
-    off_peak_period: Word | None = None
+    peak_periods: list[PeriodName] = []
+    off_peak_period: PeriodName | None = None
     metro_modes: list[PositiveInt] = [3]
     light_rail_modes: list[PositiveInt] = [5]
     commuter_modes: list[PositiveInt] = [4]

@@ -5,16 +5,16 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
 
-from netdb.profiles.section import Section, Word
+from netdb.profiles.section import ClassName, ColumnName, PeriodName, Section, Word
 
-ColumnName = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]*$")]
+ZoneColumn = Annotated[ColumnName, Field(pattern=r"^[a-z][a-z0-9_]*$")]
 
 
 class LandUse(Section):
-    population: ColumnName = "totpop"
-    employment: ColumnName = "totemp"
-    area: ColumnName = "landarea"
-    interpolated: list[ColumnName] = ["hh", "hhpop", "gqpop", "indemp", "retemp", "offemp", "othemp"]
+    population: ZoneColumn = "totpop"
+    employment: ZoneColumn = "totemp"
+    area: ZoneColumn = "landarea"
+    interpolated: list[ZoneColumn] = ["hh", "hhpop", "gqpop", "indemp", "retemp", "offemp", "othemp"]
 
 
 class AreaTypes(Section):
@@ -37,8 +37,8 @@ class AreaTypes(Section):
 
 class Tolls(Section):
     default_group: PositiveInt = 1
-    period_factors: dict[Word, Literal["am_tftr", "pm_tftr", "op_tftr"]] = {}
-    class_codes: dict[str, Word] = {}
+    period_factors: dict[PeriodName, Literal["am_tftr", "pm_tftr", "op_tftr"]] = {}
+    class_codes: dict[ClassName, Word] = {}
 
 
 class Cpi(Section):

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field, NonNegativeFloat, PositiveInt
 
-from netdb.profiles.section import Section
+from netdb.profiles.section import ColumnName, Section
 
 
 def _ordered(bounds: tuple[float, float]) -> tuple[float, float]:
@@ -19,7 +19,7 @@ Ratio = Annotated[float, Field(ge=1)]
 
 class Checks(Section):
     most_alike: PositiveInt = 50
-    codes: dict[str, Bounds] = {}
+    codes: dict[ColumnName, Bounds] = {}
     stub_miles: NonNegativeFloat = 0.05
     distance_slack_miles: NonNegativeFloat = 0.5
     distance_ratio: Ratio = 1.25

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
 
-from netdb.profiles.section import Section, Word
+from netdb.profiles.section import PeriodName, Section
 
 
 class Tiers(Section):
@@ -24,7 +24,7 @@ class Tariff(Section):
 
 class Fares(Section):
     rail_modes: list[PositiveInt] = []
-    peak_periods: list[Word] = []
+    peak_periods: list[PeriodName] = []
     round_to: PositiveFloat = 5
     rail_mph: PositiveFloat = 30
     tariff: Tariff | None = None

@@ -5,16 +5,16 @@ from typing import Annotated, Self
 
 from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
-from netdb.profiles.section import Section, Word
+from netdb.profiles.section import ColumnName, PeriodName, Section
 
 Clock = Annotated[str, Field(pattern=r"^([01]?[0-9]|2[0-3]):[0-5][0-9]$|^24:00$")]
 Day = Annotated[str, Field(pattern=r"^(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])$")]
 Share = Annotated[float, Field(ge=0, le=1)]
-LinkValues = dict[str, list[int | str]]
+LinkValues = dict[ColumnName, list[int | str]]
 
 
 class Window(Section):
-    period: Word
+    period: PeriodName
     counts: tuple[Clock, Clock]
     runs: tuple[Clock, Clock] | None = None
 
@@ -49,7 +49,7 @@ class Gtfs(Section):
     ]
     longest_headway: PositiveFloat = 60
     decimals: Annotated[int, Field(ge=0, le=3)] = 2
-    early_period: Word | None = None
+    early_period: PeriodName | None = None
     express_modes: list[int] = []
     minor_share: Share = 0.25
     name_length: Annotated[int, Field(ge=10)] = 12

@@ -13,14 +13,14 @@ from netdb.profiles.fares import Fares
 from netdb.profiles.gtfs import Gtfs
 from netdb.profiles.paths import Paths
 from netdb.profiles.reports import Reports
-from netdb.profiles.section import Section, Values, Word, repeated
+from netdb.profiles.section import PERIOD, ClassName, ColumnName, PeriodName, Section, Values, Word, repeated
 
 
 class Period(Section):
     name: Word
     aliases: list[Word] = []
-    lanes: str | None = None
-    limit: str | None = None
+    lanes: ColumnName | None = None
+    limit: ColumnName | None = None
     peak_hour_share: PositiveFloat = 1.0
 
 
@@ -55,25 +55,25 @@ class Zones(Section):
 
 
 class Links(Section):
-    shared: list[str] = ["distance"]
-    point: list[str] = ["toll", "screen"]
+    shared: list[ColumnName] = ["distance"]
+    point: list[ColumnName] = ["toll", "screen"]
     stamp: bool = False
     edge_id_factor: PositiveInt | None = None
     link_id_factor: PositiveInt | None = None
     distance_decimals: Annotated[int, Field(ge=0, le=9)] = 4
     feet_per_distance_unit: PositiveFloat = 5280
     snap_feet: NonNegativeFloat = 50
-    street: str | None = None
+    street: ColumnName | None = None
     defaults: Values = {}
     connector_defaults: Values = {}
-    like: dict[str, str] = {}
-    mirror: dict[str, str] = {}
+    like: dict[ColumnName, ColumnName] = {}
+    mirror: dict[ColumnName, ColumnName] = {}
     closed_limits: list[int] = []
     no_project: list[str] = ["NA", "N/A", "0"]
 
 
 class Lines(Section):
-    file_per_period: list[Word] = []
+    file_per_period: list[PeriodName] = []
     modes: list[int] = []
     pt_keywords: list[Word] = []
     support_files: list[SupportFile] = []
@@ -157,15 +157,15 @@ class Connector(Section):
 
 
 class VehicleClass(Section):
-    name: Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]*$")]
+    name: Annotated[ClassName, Field(pattern=r"^[a-z][a-z0-9_]*$")]
     barred_limits: list[int] = []
-    minutes_per_dollar: NonNegativeFloat | dict[str, NonNegativeFloat] = 0.0
+    minutes_per_dollar: NonNegativeFloat | dict[Annotated[str, PERIOD], NonNegativeFloat] = 0.0
     pce: PositiveFloat = 1
 
 
 class TwoStep(Section):
-    periods: list[Word] = []
-    last: list[str] = []
+    periods: list[PeriodName] = []
+    last: list[ClassName] = []
 
 
 class TollSetting(Section):
@@ -173,7 +173,7 @@ class TollSetting(Section):
 
     target: PositiveFloat = 0.95
     first_group: PositiveInt = 1
-    start: dict[Word, NonNegativeFloat] = {}
+    start: dict[PeriodName, NonNegativeFloat] = {}
     steps: Annotated[list[tuple[NonNegativeFloat, PositiveFloat]], Field(min_length=1)] = [(0, 10)]
     cap: PositiveFloat = 1000
     rounds: PositiveInt = 100

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
-from netdb.profiles.section import Section, Word, repeated
+from netdb.profiles.section import PeriodName, Section, repeated
 
 AccessMode = Literal["walk", "pnr", "knr"]
 Modes = Annotated[list[int], Field(min_length=1)]
@@ -27,7 +27,7 @@ class Submode(Section):
 
 
 class Paths(Section):
-    periods: list[Word] = []
+    periods: list[PeriodName] = []
     submodes: list[Submode] = []
     walk_weight: PositiveFloat = 1
     wait_weight: Annotated[float, Field(ge=0.01)] = 1
@@ -39,7 +39,7 @@ class Paths(Section):
     longest_cost: Annotated[float, Field(gt=0, le=100_000)] = 360
     highway_factor: PositiveFloat = 1
     drive_modes: list[int] = []
-    hours: dict[Word, PositiveFloat] = {}
+    hours: dict[PeriodName, PositiveFloat] = {}
     places: dict[Annotated[str, Field(pattern=r"^[0-9]{1,3}$")], PositiveFloat] = {}
 
     @model_validator(mode="after")

@@ -14,7 +14,7 @@ from typing import TextIO
 from netdb.errors import NetdbError, some
 from netdb.readers import limits
 from netdb.readers.table import shown
-from netdb.readers.text import codec_name, guess_note, read_start
+from netdb.readers.text import codec_name, guess_note, read_start, unmarked_utf16
 
 MOST_ZIP_BYTES = 1024**3
 MOST_UNPACKED_BYTES = 8 * 1024**3
@@ -75,7 +75,7 @@ def open_archive(path: Path, title: str, encoding: str | None = None) -> Iterato
                 tables[name] = member, codec
             elif name.endswith(".txt"):
                 notes.append(f"{name} is not text, or has a line of over {LONGEST_LINE:,} characters. It was not read.")
-            if codec in ("cp1252", "latin-1") and not encoding:
+            if codec in ("cp1252", "latin-1", "utf-16-le", "utf-16-be") and not encoding:
                 notes.append(guess_note(name, codec))
         if unread := [name for name in NEEDED if name not in tables]:
             raise NetdbError(
@@ -172,14 +172,16 @@ def _scan(name: str, archive: zipfile.ZipFile, member: zipfile.ZipInfo, encoding
     """A member's hash, and the first encoding in which it is all text."""
     digest = hashlib.sha256()
     with archive.open(member) as stream:
-        start = stream.read(3)
+        start = stream.read(2000)
         digest.update(start)
         while block := stream.read(LONGEST_LINE):
             digest.update(block)
     if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         choices = ["utf-16"]
-    elif encoding and start != codecs.BOM_UTF8:
+    elif encoding and not start.startswith(codecs.BOM_UTF8):
         choices = [codec_name(encoding)]
+    elif wide := unmarked_utf16(start):
+        choices = [wide]
     else:
         choices = ["utf-8-sig", "cp1252", "latin-1"]
     fits = (codec for codec in choices if name.endswith(".txt") and _is_text(archive, member, codec))

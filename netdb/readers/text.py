@@ -143,11 +143,18 @@ def _one_line_end(text: str) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _guess(name: str, data: bytes) -> str:
+def unmarked_utf16(data: bytes) -> str | None:
+    """Text that is mostly ASCII shows UTF-16 by a NUL in every other byte."""
     even, odd = data[0:2000:2], data[1:2000:2]
     for high, low, codec in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if high.count(0) > len(high) * 0.7 and low.count(0) < len(low) * 0.05:
             return codec
+    return None
+
+
+def _guess(name: str, data: bytes) -> str:
+    if codec := unmarked_utf16(data):
+        return codec
     try:
         data.decode("utf-8")
     except UnicodeDecodeError as error:

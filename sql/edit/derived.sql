@@ -24,9 +24,16 @@ LANGUAGE plpgsql STABLE AS $$
 DECLARE
     conventions jsonb := core.profile('links');
     result jsonb := conventions -> 'defaults';
+    unknown text;
 BEGIN
     IF least(a, b) <= (SELECT z.last FROM core.zones z) THEN
         result := result || (conventions -> 'connector_defaults');
+    END IF;
+    SELECT key INTO unknown FROM jsonb_object_keys(result) AS key
+    WHERE NOT EXISTS (SELECT FROM store.attribute t WHERE t.kind = 'link' AND t.name = lower(key));
+    IF FOUND THEN
+        PERFORM core.refuse(format('The profile gives a new link "%s", but a link has no such attribute.', unknown),
+            'Correct links.defaults or links.connector_defaults with "netdb profile set", or use "netdb column add".');
     END IF;
     result := core.typed('link', result) || core.measured(a, b, course, conventions) || given;
     IF NOT result ? 'jur' THEN

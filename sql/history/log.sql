@@ -12,10 +12,14 @@ SELECT c.id, c.edit_id, c.phase_id, c.ended_by, c.import_id, 'link' AS kind, c.r
     CASE WHEN c.action = 'set' AND c.reshapes THEN 'reshape' ELSE c.action END AS action, c.vals
 FROM store.link_change c
 UNION ALL
-SELECT c.id, c.edit_id, c.phase_id, c.ended_by, c.import_id, 'link', t.road_id, format('%s-%s', r.a, r.b),
+SELECT c.id, c.edit_id, c.phase_id, c.ended_by, c.import_id, 'link', t.road_id,
+    CASE WHEN way.back THEN format('%s-%s', r.b, r.a) ELSE format('%s-%s', r.a, r.b) END,
     CASE WHEN c.lets_go THEN 'join' ELSE 'split' END,
-        jsonb_build_object('node', t.n, 'at', trim_scale(round(t.fraction, 4)))
-FROM store.split_hold c JOIN store.split t ON t.id = c.split_id JOIN store.road r ON r.id = t.road_id
+    jsonb_build_object('node', t.n,
+        'at', trim_scale(round(CASE WHEN way.back THEN 1 - t.fraction ELSE t.fraction END, 4)))
+FROM store.split_hold c JOIN store.split t ON t.id = c.split_id JOIN store.road r ON r.id = t.road_id,
+    -- A one-way road is named in the direction that it runs.
+    LATERAL (SELECT NOT bool_or(k.forward) FROM store.link_change k WHERE k.road_id = r.id AND k.id < c.id) way (back)
 WHERE c.for_change IS NULL
 UNION ALL
 SELECT c.id, c.edit_id, c.phase_id, c.ended_by, c.import_id, 'node', c.n, c.n::text,

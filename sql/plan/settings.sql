@@ -16,8 +16,9 @@ BEGIN
     IF lost <> '{}' THEN
         PERFORM core.refuse(format('Lines run in the periods %s, which that profile lacks.', core.listing(lost)),
             'Keep those periods in it.');
+    -- A column in capitals was passed over by splits, so putting it in small letters is a correction.
     ELSIF EXISTS (SELECT FROM store.release r
-        WHERE core.fold_conventions(r.profile) <> core.fold_conventions(current)) THEN
+        WHERE lower(core.fold_conventions(r.profile)::text) <> lower(core.fold_conventions(current)::text)) THEN
         PERFORM core.refuse('That profile would change the links of a release.',
             'Keep links.shared, point, stamp, edge_id_factor and link_id_factor as they are.');
     END IF;

@@ -32,3 +32,54 @@ def test_a_profile_cannot_change_a_release(town, tmp_path):
     (tmp_path / "own.toml").write_text('extends = "cog"\n[links]\nshared = []')
     with pytest.raises(NetdbError, match="would change the links of a release"):
         netdb.set_profile(town, tmp_path / "own.toml")
+
+
+IN_CAPITALS = """
+extends = "cog"
+[LINKS]
+shared = ["DISTANCE"]
+point = ["TOLL", "SCREEN"]
+defaults = { AMLANE = 2 }
+like = { PMLANE = "AMLANE" }
+[checks.codes]
+AMLANE = [0, 9]
+[assignment]
+two_step = { periods = ["am"], last = ["HOV3"] }
+toll_setting = { start = { am = 7 } }
+"""
+
+
+def test_columns_classes_and_periods_may_be_named_in_either_case(town, tmp_path):
+    (path := tmp_path / "own.toml").write_text(IN_CAPITALS)
+    netdb.set_profile(town, path)
+    stored = town.value("SELECT profile FROM store.setting")
+    assert stored["assignment"]["two_step"] == {"periods": ["AM"], "last": ["hov3"]}
+    assert stored["assignment"]["toll_setting"]["start"]["AM"] == 7
+    assert stored["checks"]["codes"]["amlane"] == [0, 9]
+
+    town.checkout(netdb.add_project(town, "P", 2030))
+    netdb.set_link(town, 20001, 20002, {"distance": 1, "toll": 10})
+    n = netdb.split_link(town, 20001, 20002, 0.5)
+    pieces = "SELECT sum(distance) AS miles, sum(toll) AS toll FROM net.link WHERE (a, b) IN ((20001, %s), (%s, 20002))"
+    assert town.rows(pieces, [n, n]) == [{"miles": 1, "toll": 10}]
+    netdb.add_link(town, n, 20003, {"ftype": 3})
+    assert town.rows("SELECT amlane, pmlane FROM net.link WHERE (a, b) = (%s, 20003)", [n]) == [
+        {"amlane": 2, "pmlane": 2}
+    ]
+
+
+def test_a_column_that_was_stored_in_capitals_can_be_corrected_after_a_release(town):
+    stored = town.value("SELECT profile FROM store.setting")
+    shared = stored["links"]["shared"]
+    town.call("core.set_profile", stored | {"links": stored["links"] | {"shared": list(map(str.upper, shared))}})
+    netdb.add_release(town, "first")
+    netdb.set_profile(town, "cog")
+    assert town.value("SELECT core.profile('links', 'shared')") == shared
+
+
+def test_a_misspelt_default_is_traced_to_the_profile(town, tmp_path):
+    (path := tmp_path / "own.toml").write_text('extends = "cog"\nlinks.defaults.amlanes = 2\n')
+    netdb.set_profile(town, path)
+    town.checkout(netdb.add_project(town, "P", 2030))
+    with pytest.raises(NetdbError, match='The profile gives a new link "amlanes"'):
+        netdb.add_link(town, 20001, 20003, {"ftype": 3})
