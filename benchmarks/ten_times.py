@@ -17,21 +17,23 @@ from tiled_region import Region
 from usage import Usage
 
 COPIES, MOST_FOR_A_NETWORK, MOST_FOR_ONE_EDIT = 10, 12, 2
-RUNS_AT_1X = 3
+RUNS = 3
 
 Figures = dict[str, dict[str, list[float]]]
 """By task and number of copies, the fields of a Usage."""
 
 
-def run_step(step: str, region: Region, figures: Figures) -> None:
-    runs: dict[str, list[Usage]] = defaultdict(list)
-    for _ in range(RUNS_AT_1X if region.copies == 1 and step not in ("build", "backup") else 1):
+def run_step(step: str, regions: list[Region], figures: Figures) -> None:
+    """The sizes take turns, so that a slow spell of the machine falls on both."""
+    runs: dict[tuple[str, int], list[Usage]] = defaultdict(list)
+    for region in regions * (1 if step in ("build", "backup") else RUNS):
         for task, usage in STEPS[step](region):
-            runs[task].append(usage)
-    for task, usages in runs.items():
+            runs[task, region.copies].append(usage)
+    for (task, copies), usages in runs.items():
         medians = [statistics.median(each) for each in zip(*usages, strict=True)]
-        figures.setdefault(task, {})[str(region.copies)] = medians
-        print(f"{region.copies}x {task}: {_listed(*medians)}", flush=True)
+        figures.setdefault(task, {})[str(copies)] = medians
+        times = [usage.seconds for usage in usages]
+        print(f"{copies}x {task}: {_listed(medians[0])} s, between {_listed(min(times), max(times))}", flush=True)
 
 
 def print_table(figures: Figures) -> None:
@@ -63,10 +65,10 @@ def main() -> None:
         parser.error(f"There is no step {unknown[0]}.")
     kept = given.work_folder / "ten_times.json"
     figures: Figures = json.loads(kept.read_text()) if kept.exists() else {}
+    sizes = [given.copies] if given.copies else [1, COPIES]
     for step in given.steps or STEPS:
-        for copies in [given.copies] if given.copies else [1, COPIES]:
-            run_step(step, Region(given.work_folder / f"{copies}x", copies), figures)
-            kept.write_text(json.dumps(figures, indent=1))
+        run_step(step, [Region(given.work_folder / f"{copies}x", copies) for copies in sizes], figures)
+        kept.write_text(json.dumps(figures, indent=1))
     print_table(figures)
 
 

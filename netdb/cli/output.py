@@ -146,7 +146,11 @@ def _cell(value: object) -> str:
 
 def _json(value: object) -> str:
     """Decimals keep their digits, which the json module cannot do."""
+    if type(value) is int:  # most of a large diff is lines' nodes
+        return str(value)
     match value:
+        case str():
+            return json.dumps(value)
         case Mapping():
             return "{" + ", ".join(f"{json.dumps(str(name))}: {_json(item)}" for name, item in value.items()) + "}"
         case list() | tuple():
