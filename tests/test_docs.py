@@ -28,6 +28,12 @@ def name_of(page):
     return str(page.relative_to(ROOT))
 
 
+def case_of(page):
+    """A page that names a database, or lists them, needs the embedded server."""
+    names = any(re.search(r"--db \w|NETDB_DB=\w|netdb db list", text) for _, text in examples(page))
+    return pytest.param(page, marks=[pytest.mark.embedded] if names else [])
+
+
 def options_of(command):
     return {option for parameter in command.params for option in (*parameter.opts, *parameter.secondary_opts)}
 
@@ -52,7 +58,7 @@ def forking():
             server.terminate()
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if examples(page) and page != YEAR], ids=name_of)
+@pytest.mark.parametrize("page", [case_of(page) for page in PAGES if examples(page) and page != YEAR], ids=name_of)
 def test_the_examples_run_on_the_demo_region(new_db, forking, page, tmp_path):
     db = new_db(fill=as_the_demo_leaves_it)
     programs = None if page == README else forking  # the README's commands run by the installed program itself

@@ -89,7 +89,7 @@ FROM core.pt_statement s, LATERAL (VALUES
 ) AS f (applies, fault)
 WHERE f.applies GROUP BY s.file, f.fault
 UNION ALL
-SELECT NULL, format('The line files have no place for these lines in period %s: %s. The csv format has one.', period,
+SELECT NULL, format('The line files have no place for these lines in period %s: %s. The csv format has.', period,
     core.listing(array_agg('"' || name || '"' ORDER BY name), 10))
 FROM core.file_line WHERE period_number IS NULL OR period_number > 1 AND NOT vals ? 'headway'
     AND NOT EXISTS (SELECT FROM core.pt_period)

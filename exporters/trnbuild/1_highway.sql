@@ -16,7 +16,7 @@ FROM core.file_columns('link') c
 WHERE EXISTS (SELECT FROM store.attribute a WHERE a.kind = 'link' AND a.name LIKE 'own\_%')
     AND NOT core.is_format_column('link', c.name) AND c.name NOT IN (SELECT source FROM core.trnbuild_fields('link'))
 UNION ALL
-SELECT format('link.dbf has no place for %s. The csv format has one.', c.heading)
+SELECT format('link.dbf has no place for %s. The csv format has.', c.heading)
 FROM core.file_columns('link') c WHERE (SELECT true FROM cache.link l WHERE l.vals ?| '{tmode,tspeed}' LIMIT 1)
     AND c.name IN ('tmode', 'tspeed')
     AND core.is_format_column('link', c.name)

@@ -120,7 +120,7 @@ FROM (
 ) faults
 GROUP BY file, fault
 UNION ALL
-SELECT NULL, format('The MODE files have no place for these lines in period %s%s: %s. The csv format has one.', period,
+SELECT NULL, format('The MODE files have no place for these lines in period %s%s: %s. The csv format has.', period,
     CASE WHEN by_period OR period_number IS NULL THEN '' ELSE ', where they have no headway' END,
     core.listing(array_agg('"' || name || '"' ORDER BY name), 10))
 FROM core.trnbuild_period WHERE NOT written AND headway IS DISTINCT FROM 0

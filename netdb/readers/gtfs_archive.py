@@ -128,7 +128,7 @@ def _members(title: str, archive: zipfile.ZipFile, size: int) -> dict[str, zipfi
         # Only deflate is unpacked a block at a time.
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise NetdbError(f"{title}: the zip has a rare kind of compression.", "Unpack it, and give the folder.")
-        if not member.is_dir() and not _is_litter(path):
+        if member.filename and not member.is_dir() and not _is_litter(path):
             files.append((path, member))
     home = _home(title, [path for path, _ in files])
     members: dict[str, zipfile.ZipInfo] = {}

@@ -18,7 +18,7 @@ def edits(db):
 
 def test_the_demo_makes_its_database_and_every_command_that_it_suggests_works(databases, cli, tmp_path, monkeypatch):
     monkeypatch.delenv("NETDB_DB", raising=False)
-    done = cli("demo --out 'my demo' --format json --db", databases.new()).json
+    done = cli("demo --out 'my demo' --format json --db", address := databases.new()).json
     for year in done["years"]:
         roads = [link for link in DBF(tmp_path / "my demo" / str(year["year"]) / "link.dbf") if link["FTYPE"]]
         assert year["links"] == len(roads) > 2000
@@ -28,7 +28,7 @@ def test_the_demo_makes_its_database_and_every_command_that_it_suggests_works(da
 
     for command in done["next"]:
         cli(command.removeprefix("netdb "))
-    with netdb.connect(done["database"]) as db:
+    with netdb.connect(address) as db:
         no_build = db.value("SELECT vht FROM store.run WHERE scenario = 'no-build'")
     assert no_build > 1.2 * done["years"][1]["assignment"]["vht"]
 

@@ -258,3 +258,9 @@ def test_a_coordinate_that_postgis_cannot_work_with_is_refused_at_its_row(db, tm
     for x in ("1.0e999", "1.0e-999", "-1.0e200"):
         with pytest.raises(NetdbError, match=r"node\.csv:2: "):
             netdb.import_tables(db, *town.write(tmp_path, nodes=town.NODES | {1: (x, 0)}), 2025)
+
+
+def test_a_member_of_a_zip_with_no_name_is_passed_over(saved):
+    content = zipped(dict.fromkeys(("stops.txt", "routes.txt", "trips.txt", "stop_times.txt", "nameless"), b""))
+    with open_archive(saved("feed.zip", content.replace(b"nameless", b"\0ameless")), "feed") as archive:
+        assert len(archive.tables) == 4

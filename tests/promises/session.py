@@ -15,8 +15,9 @@ COLUMNS = ("distance", "shape_leng", "ftype", "amlane", "toll", "street", "netye
 def allow_far_crossings(db):
     """The random coder crosses roads at any node, however far off. This is set-up, so it makes no edit."""
     with db.transaction():
-        db.rows("SET LOCAL session_replication_role = replica")
+        db.rows("ALTER TABLE store.setting DISABLE TRIGGER record_row")
         db.rows("UPDATE store.setting SET profile = jsonb_set(profile, '{links,snap_feet}', '100000')")
+        db.rows("ALTER TABLE store.setting ENABLE TRIGGER record_row")
 
 
 def roads_only(db):
