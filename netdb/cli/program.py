@@ -89,6 +89,7 @@ def main(arguments: list[str] | None = None) -> NoReturn:
     if arguments is None:
         arguments = sys.argv[1:]
         secrets.hide_from_process_list(arguments)
+        gc.set_threshold(50_000)  # a large table is millions of objects, none of them garbage
         atexit.register(gc.freeze)  # Python's last search for garbage takes a sixth of a short command's time
         _print_any_name()
     with secrets.hidden_from_messages(arguments):

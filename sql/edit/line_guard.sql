@@ -109,14 +109,16 @@ END $$;
 COMMENT ON FUNCTION core.settle IS 'Every edit ends here: the cache catches up, and the scenario''s lines are guarded.';
 
 CREATE FUNCTION core.new_gaps() RETURNS SETOF cache.known_gap LANGUAGE sql STABLE AS $$
-    SELECT * FROM (
+    -- Else a caller's join may look for all the lines' gaps once for each line.
+    WITH gap AS MATERIALIZED (
         SELECT w.scenario_id, g.name, g.a, g.b, g.years - (
             SELECT coalesce(range_agg(k.years), '{}') FROM cache.known_gap k
             WHERE (k.scenario_id, k.name) = (w.scenario_id, g.name)
                 AND core.gap_key(k.a, k.b) = core.gap_key(g.a, g.b)) AS years
         FROM (SELECT scenario_id, array_agg(name) AS names FROM cache.watched GROUP BY scenario_id) w,
             core.gaps(w.scenario_id, w.names) g
-    ) gap
+    )
+    SELECT * FROM gap
     WHERE NOT isempty(years) AND NOT EXISTS (
         -- A two-way line that could not run back along a closed road need not be able to run back along its detour.
         SELECT FROM cache.known_gap k
