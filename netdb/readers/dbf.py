@@ -16,7 +16,7 @@ from netdb.readers.text import ENCODING_FIX, codec_name, empty_file, guess_note,
 
 _VERSIONS = b"\x03\x04\x05\x30\x31\x32\x43\x63\x83\x8b\x8e\xcb\xf5\xfb"
 _EXPORT_AGAIN = "Copy or export the file again."
-_PLAIN_NUMBERS = re.compile(rb"(?: *+-?+(?:[1-9]\d*+|0)(?:\.\d++)?+ *+\n)*+")
+_PLAIN_NUMBERS = re.compile(rb"(?> *+-?+(?:[1-9]\d*+|0)(?>\.\d++)?+ *+\n)*+")
 _LOGICALS = {b"T": "T", b"Y": "T", b"1": "T", b"F": "F", b"N": "F", b"0": "F", b"?": None, b"": None}
 
 

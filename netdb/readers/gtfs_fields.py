@@ -55,7 +55,7 @@ def _decimal(name: str, what: str, most: float, *, needed: bool = False) -> Fiel
         return round(number, 12) if abs(number) <= most else None
 
     whole = {90: "[0-8]?[0-9]", 180: "(?:1[0-7]|[0-9])?[0-9]"}.get(int(most), "[0-9]{1,9}")
-    return Field(name, what, read, needed, re.compile(rf"(?:-?{whole}(?:\.[0-9]{{1,20}})?\n)*+"))
+    return Field(name, what, read, needed, re.compile(rf"(?>-?{whole}(?:\.[0-9]{{1,20}})?\n)*+"))
 
 
 def _time(name: str, *, needed: bool = False) -> Field:

@@ -29,7 +29,7 @@ _DESTINATION = _spellings("destination", "d", "to", "j", "dest", "dst")
 _TRIPS = ("trips", "demand", "volume", "flow")
 _CLASS = ("class", "user_class", "vehicle_class")
 _MATRIX_SUFFIXES = (".omx", ".mat", ".mtx")
-_TNTP_START = re.compile(r"(?:\s|~.*\n)*+<[A-Za-z ]+>")
+_TNTP_START = re.compile(r"(?>\s|~.*\n)*+<[A-Za-z ]+>")
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from netdb.readers.table import shown
 _TOKEN = re.compile(
     r"""[^\S\n]*+(?:
       (?P<key>[A-Za-z_][\w.]*+ (?:[ \t]*+\[[^\]\n=]{0,20}\])? [ \t]*+=)
-    | (?P<word>[^\s,;="'/\u2018\u201c] (?:[^\s,;="/]++|/(?!\*))*+ | /(?!\*)[^\s,;="]*+)
+    | (?P<word>[^\s,;="'/\u2018\u201c] (?>[^\s,;="/]++|/(?!\*))*+ | /(?!\*)[^\s,;="]*+)
     | (?P<comma>,\n?)  # Most rows end so, and one token is quicker than two.
     | (?P<row>\n)
     | (?P<quoted>"[^"\n]*+"|'[^'\n]*+')

@@ -8,12 +8,12 @@ from netdb.readers import limits
 
 # A string that is not closed runs as far as it could, so that nothing is scanned twice.
 _TOKEN = re.compile(
-    r'''(?P<text>"""(?:[^"\\]++|\\.?|"(?!""))*+"{0,5}|'{3}(?:[^']++|'(?!''))*+'{0,5}'''
-    r"""|"(?:[^"\\\n]++|\\[^\n]?)*+"?|'[^'\n]*+'?|\#[^\n]*+)"""
+    r'''(?P<text>"""(?>[^"\\]++|\\.?|"(?!""))*+"{0,5}|'{3}(?>[^']++|'(?!''))*+'{0,5}'''
+    r"""|"(?>[^"\\\n]++|\\[^\n]?)*+"?|'[^'\n]*+'?|\#[^\n]*+)"""
     r"""|(?P<word>[^\s"'\#\[\]{}=,.]++)|(?P<mark>[\n\[\]{}=,.])""",
     re.DOTALL,
 )
-_NUL = re.compile(r'"(?:[^\\]++|\\(?!u0000|U00000000).)*+\\[uU]', re.DOTALL)
+_NUL = re.compile(r'"(?>[^\\]++|\\(?!u0000|U00000000).)*+\\[uU]', re.DOTALL)
 
 
 def check_outline(name: str, text: str) -> None:

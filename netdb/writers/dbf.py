@@ -24,7 +24,7 @@ _DATE = (100, 1, 1)  # 1 January 2000, so that the same network gives the same b
 
 _DIGITS = re.compile(r"[0-9,]*+")
 _LEADING_ZERO = re.compile(",0[0-9]")
-_PLAIN_NUMBERS = re.compile(r"(?:-?+(?:[1-9][0-9]*+|0)(?:\.[0-9]++)?+,)*+")
+_PLAIN_NUMBERS = re.compile(r"(?>-?+(?:[1-9][0-9]*+|0)(?>\.[0-9]++)?+,)*+")
 
 
 @dataclass(frozen=True)
