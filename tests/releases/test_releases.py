@@ -10,8 +10,8 @@ import pytest
 
 import netdb
 from tests.exports.reading import contents
+from tests.manual import ROOT
 
-ROOT = Path(__file__).parents[2]
 RELEASES = ("0413558", "4a49537", "1099138")
 
 
