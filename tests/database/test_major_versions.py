@@ -1,8 +1,6 @@
 """The move to another major version of PostgreSQL, by the commands in docs/backups.md."""
 
 import re
-import tempfile
-from pathlib import Path
 
 import pytest
 
@@ -10,6 +8,7 @@ import netdb
 from netdb import demo
 from netdb.server import cluster
 from tests.exports.reading import contents
+from tests.homes import own_home
 from tests.manual import ROOT, run
 from tests.team_server import PROGRAMS as DEBIAN
 
@@ -30,28 +29,19 @@ def test_a_database_moves_whole_to_a_later_server_and_the_old_home_is_kept(monke
     script = re.search(r"^old=.*?(?=^```)", (ROOT / "docs/backups.md").read_text(), re.MULTILINE | re.DOTALL)[0]
     script = script.replace("~/netdb-19", '"$NEW"').replace("/usr/lib/postgresql/19/bin", '"$LATER"')
 
-    with tempfile.TemporaryDirectory(prefix="netdb-move-") as folder:
-        Path(folder).chmod(0o755)
-        old, new = f"{folder}/old", f"{folder}/new"
-        try:
-            monkeypatch.setenv("NETDB_HOME", old)
-            monkeypatch.setenv("NETDB_POSTGRES", str(DEBIAN))
-            netdb.init()
-            with netdb.connect() as db:
-                demo.load(db)
-            before = version, files, log = described(tmp_path / "before")
+    with own_home(monkeypatch, later) as new, own_home(monkeypatch, DEBIAN):
+        netdb.init()
+        with netdb.connect() as db:
+            demo.load(db)
+        before = version, files, log = described(tmp_path / "before")
 
-            run(["bash", "-eu", "-c", script], tmp_path, NEW=new, LATER=str(later))
+        run(["bash", "-eu", "-c", script], tmp_path, NEW=new, LATER=str(later))
 
-            monkeypatch.setenv("NETDB_POSTGRES", str(later))  # which the old home must ignore
-            netdb.stop_server()
-            assert described(tmp_path / "kept") == before
-            monkeypatch.setenv("NETDB_HOME", new)
-            new_version, new_files, new_log = described(tmp_path / "moved")
-        finally:
-            for home in (old, new):
-                monkeypatch.setenv("NETDB_HOME", home)
-                netdb.stop_server()
+        monkeypatch.setenv("NETDB_POSTGRES", str(later))  # which the old home must ignore
+        netdb.stop_server()
+        assert described(tmp_path / "kept") == before
+        monkeypatch.setenv("NETDB_HOME", new)
+        new_version, new_files, new_log = described(tmp_path / "moved")
     assert new_version > version == 15
     assert new_files == files != {}
     assert new_log == log != []

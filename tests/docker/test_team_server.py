@@ -6,7 +6,6 @@ import shutil
 import signal
 import subprocess
 import sys
-import tempfile
 import time
 from contextlib import contextmanager
 from pathlib import Path
@@ -19,6 +18,7 @@ from netdb.database.address import open_embedded_server
 from netdb.server import cluster
 from netdb.server.home import find_home
 from tests import town
+from tests.homes import own_home
 from tests.team_server import free_port
 
 DOCKER = Path(__file__).resolve().parents[2] / "docker"
@@ -48,9 +48,7 @@ def container(monkeypatch, tmp_path):
     programs, port, secrets = cluster.program("postgres").parent, free_port(), tmp_path / "secrets"
     subprocess.run([DOCKER / "make-secrets.sh", secrets], check=True)
     (secrets / "planning").write_text(AWKWARD + "\n")
-    with tempfile.TemporaryDirectory(prefix="netdb-team-") as home:
-        Path(home).chmod(0o755)
-        monkeypatch.setenv("NETDB_HOME", home)
+    with own_home(monkeypatch, programs):
         with open_embedded_server() as superuser:
             for setting in ("listen_addresses = '127.0.0.1'", f"port = {port}", "fsync = off"):
                 superuser.execute(f"ALTER SYSTEM SET {setting}")
@@ -65,12 +63,9 @@ def container(monkeypatch, tmp_path):
             "NETDB_SERVER": f"127.0.0.1:{port}",
             "TMPDIR": str(tmp_path),
         }
-        try:
-            local = {"PGHOST": str(find_home().sockets), "PGPORT": str(port), "PGUSER": user}
-            subprocess.run([DOCKER / "first-start.sh"], env=environment | local, check=True)
-            yield environment
-        finally:
-            cluster.stop()
+        local = {"PGHOST": str(find_home().sockets), "PGPORT": str(port), "PGUSER": user}
+        subprocess.run([DOCKER / "first-start.sh"], env=environment | local, check=True)
+        yield environment
 
 
 def test_no_service_runs_as_root_has_a_password_or_listens_beyond_loopback():

@@ -1,8 +1,5 @@
 """Each test has a server of its own, with the settings of a user's."""
 
-import tempfile
-from pathlib import Path
-
 import pytest
 
 import netdb
@@ -10,6 +7,7 @@ from netdb import demo
 from netdb.demo.roads import region
 from netdb.demo.trips import write_trips
 from netdb.server import cluster
+from tests.homes import own_home
 
 
 @pytest.fixture
@@ -20,13 +18,9 @@ def disk():
 
 @pytest.fixture
 def home(monkeypatch, disk):
-    monkeypatch.setenv("NETDB_POSTGRES", str(cluster.program("postgres").parent))
-    with tempfile.TemporaryDirectory(prefix="netdb-faults-", dir=disk) as folder:
-        Path(folder).chmod(0o755)
-        monkeypatch.setenv("NETDB_HOME", folder)
+    with own_home(monkeypatch, cluster.program("postgres").parent, disk):
         monkeypatch.delenv("NETDB_DB", raising=False)
         yield
-        netdb.stop_server()
 
 
 @pytest.fixture
